@@ -2,15 +2,21 @@ PYTHON ?= python3
 CORES ?= all
 BIN := .venv/bin
 
-.PHONY: paper test benchmark benchmark-scale lock reference
+.PHONY: paper lint quick test benchmark benchmark-scale lock reference
 
 paper: .venv/ready
 	$(BIN)/mzlib run paper all --cores $(CORES)
 
-test: .venv/ready
+lint: .venv/ready
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports --no-cache
 	$(BIN)/mypy
+
+quick: lint
+	$(BIN)/pytest -n auto --maxprocesses 4 -m "not slow"
+
+test: lint
 	$(BIN)/pytest -n auto --maxprocesses 4
 
 benchmark: .venv/ready
@@ -22,7 +28,7 @@ benchmark-scale: .venv/ready
 
 # Rewrites the schema and the settings page from the settings model.
 reference: .venv/ready
-	$(BIN)/python -m mzlib.settings.reference docs
+	$(BIN)/python -m mzlib.inputs.settings.reference docs
 
 # Needs uv.
 lock:

@@ -3,13 +3,15 @@
 from dataclasses import dataclass
 from typing import Any
 
-from mzlib import systems
+from mzlib.dynamics.full_order import Run
 from mzlib.dynamics.spectral import SpectralPDE
-from mzlib.full_order import Run
-from mzlib.seeds import Seeds
-from mzlib.settings.case import Case
-from mzlib.settings.checking import check_case
+from mzlib.inputs import systems
+from mzlib.inputs.settings.case import Case
+from mzlib.inputs.settings.checking import check_case
+from mzlib.kernels.method import Method
+from mzlib.kernels.seeds import Seeds
 from mzlib.stages.full_order import run_full_order
+from mzlib.stages.kernel import method_for
 
 Settings = dict[str, Any]
 
@@ -30,6 +32,7 @@ class Prepared:
     system: SpectralPDE
     run: Run
     seeds: Seeds
+    method: Method
 
     @classmethod
     def of(cls, settings: Settings) -> "Prepared":
@@ -37,7 +40,9 @@ class Prepared:
         problem = systems.build(case)
         assert isinstance(problem.system, SpectralPDE)
         run = run_full_order(problem, keep_states=False)
-        return cls(case, problem.system, run, Seeds.of(run))
+        return cls(
+            case, problem.system, run, Seeds.of(run), method_for(problem.system, run, case.kernel)
+        )
 
 
 def recipe_steps(steps: int) -> int:

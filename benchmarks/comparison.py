@@ -10,9 +10,8 @@ from benchmarks import peers
 from benchmarks.cases import PAPER, UNTUNED, Prepared, Settings, recipe_steps
 from benchmarks.page import duration, rounded, table
 from benchmarks.timing import estimate_in_new_process, on_cores, seconds_of
-from mzlib.arrays import Array
-from mzlib.banded.plain import dense_kernel
-from mzlib.progress import silent
+from mzlib.kernels.tangent.banded.plain import dense_kernel
+from mzlib.numerics.arrays import Array
 from mzlib.stages.kernel import kernels_of
 
 SAMPLED_LAGS = 100
@@ -72,7 +71,7 @@ def _rows(settings: Settings) -> list[list[str]]:
             results[name] = seconds * steps, error
 
     # Among all the seeds, so that these three have the batch-mates that `estimate` gives them.
-    every = kernels_of(system, prepared.run, seeds, prepared.case.kernel, silent)
+    every = kernels_of(prepared.method, seeds)
     found = {kernel.snapshot: kernel.values for kernel in every if kernel.snapshot in chosen}
     error = max(_error(found[i], truth) for i, truth in zip(chosen, truths, strict=True))
 

@@ -13,13 +13,13 @@ import numpy as np
 from benchmarks.cases import PAPER, Prepared
 from benchmarks.page import table
 from benchmarks.timing import on_cores, seconds_of
-from mzlib.arrays import Array
-from mzlib.banded import batch
-from mzlib.banded.faber import Series
-from mzlib.banded.march import Progress, march
-from mzlib.banded.step import Recurrence, Workspace, expand
-from mzlib.simd.fourier import Transform
-from mzlib.simd.lanes import VECTOR_BYTES, add_scaled, lane_count, load, store, zero_packs
+from mzlib.kernels.tangent.banded import batch
+from mzlib.kernels.tangent.banded.faber import Series
+from mzlib.kernels.tangent.banded.march import Progress, march
+from mzlib.kernels.tangent.banded.step import Recurrence, Workspace, expand
+from mzlib.numerics.arrays import Array
+from mzlib.numerics.simd.fourier import Transform
+from mzlib.numerics.simd.lanes import VECTOR_BYTES, add_scaled, lane_count, load, store, zero_packs
 from mzlib.stages.summation import sum_kernels
 
 # Real operations in one butterfly with its twiddles. Radix 0 is two butterflies of 4 without
@@ -61,7 +61,7 @@ def count_instructions(assembly: str) -> tuple[int, int]:
 
 
 def _kernel_stage(prepared: Prepared) -> None:
-    sum_kernels(prepared.case, prepared.system, prepared.run, workers=1)
+    sum_kernels(prepared.case, prepared.method, workers=1)
 
 
 def _watch(prepared: Prepared) -> tuple[float, float]:

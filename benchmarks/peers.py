@@ -10,8 +10,8 @@ from scipy.sparse.linalg import expm_multiply
 
 from benchmarks.recipe import Recipe
 from benchmarks.timing import seconds_of
-from mzlib.arrays import Array
 from mzlib.dynamics.spectral import SpectralPDE
+from mzlib.numerics.arrays import Array
 
 JAX_BATCHES = (4, 16)
 # The cost of expm_multiply grows with the norm of the matrix. It is spared the modes that decay

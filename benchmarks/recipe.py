@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from mzlib.arrays import Array
 from mzlib.dynamics.spectral import SpectralPDE, dealiased_points
-from mzlib.dynamics.steppers import etdrk4_weights
+from mzlib.numerics.arrays import Array
+from mzlib.numerics.steppers import etdrk4_weights
 
 EPSILON = 1e-8
 

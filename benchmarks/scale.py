@@ -18,9 +18,9 @@ from benchmarks.timing import (
     run_python,
     seconds_of,
 )
-from mzlib.figures import style
-from mzlib.files import logs
-from mzlib.settings.checking import check_case
+from mzlib.inputs.settings.checking import check_case
+from mzlib.outputs.figures import style
+from mzlib.outputs.files import logs
 
 PICTURE = page.PAGE.parent / "images" / "cost.png"
 FACTORS = (1, 3, 10)

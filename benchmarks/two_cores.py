@@ -11,7 +11,6 @@ from threadpoolctl import threadpool_limits
 from benchmarks.cases import PAPER, Prepared
 from benchmarks.page import duration, megabytes, table
 from benchmarks.timing import bytes_in, on_cores, run_python, seconds_of
-from mzlib.progress import silent
 from mzlib.stages.kernel import kernels_of
 from mzlib.stages.summation import sum_kernels
 
@@ -26,7 +25,7 @@ def kernel_stage() -> str:
 
         def in_threads(name: str, count: int) -> None:
             prepared = _prepared(name)
-            sum_kernels(prepared.case, prepared.system, prepared.run, count)
+            sum_kernels(prepared.case, prepared.method, count)
 
         def copies(name: str, count: int) -> None:
             """Equal work that shares nothing: what the machine's second core can give at best."""
@@ -73,5 +72,5 @@ def _compute_shard(name: str, count: int, index: int) -> None:
     prepared = _prepared(name)
     shard = prepared.seeds.shard(index, count)
     with threadpool_limits(1):
-        for _ in kernels_of(prepared.system, prepared.run, shard, prepared.case.kernel, silent):
+        for _ in kernels_of(prepared.method, shard):
             pass

@@ -10,9 +10,9 @@ from mzlib.errors import MzlibError, MzlibWarning
 from mzlib.version import __version__
 
 if TYPE_CHECKING:
-    from mzlib.estimation import estimate
-    from mzlib.files.closed_model import load_closure
-    from mzlib.files.loading import load, load_kernel
+    from mzlib.outputs.files.closed_model import load_closure
+    from mzlib.outputs.files.loading import load, load_kernel
+    from mzlib.stages.estimation import estimate
 
 __all__ = [
     "MzlibError",
@@ -26,10 +26,10 @@ __all__ = [
 
 # Every job imports this package, so the heavy libraries load on first use.
 _HOMES = {
-    "estimate": "mzlib.estimation",
-    "load": "mzlib.files.loading",
-    "load_closure": "mzlib.files.closed_model",
-    "load_kernel": "mzlib.files.loading",
+    "estimate": "mzlib.stages.estimation",
+    "load": "mzlib.outputs.files.loading",
+    "load_closure": "mzlib.outputs.files.closed_model",
+    "load_kernel": "mzlib.outputs.files.loading",
 }
 
 

@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from mzlib import systems
-from mzlib.progress import silent
-from mzlib.seeds import Seeds
-from mzlib.settings.checking import check_case
+from mzlib.inputs import systems
+from mzlib.inputs.settings.checking import check_case
+from mzlib.kernels.seeds import Seeds
 from mzlib.stages.full_order import run_full_order
-from mzlib.stages.kernel import kernels_of
+from mzlib.stages.kernel import kernels_of, method_for
 
 KS = {"system": "kuramoto-sivashinsky", "m": 12, "n": 48, "nu": 0.01, "dt": 5e-4, "t_final": 0.3}
 BRUSSELATOR = {"system": "brusselator", "parameters": {"A": 1, "B": 3}, "dt": 0.02, "t_final": 8}
@@ -24,7 +23,7 @@ def kernels(settings, snapshots):
     """The run, and the kernels of these snapshots with every lag, stored or not."""
     case, system, run = full_run(settings)
     seeds = Seeds.of(run, max_lag=case.kernel.max_lag)[np.array(snapshots)]
-    found = {k.snapshot: k.values for k in kernels_of(system, run, seeds, case.kernel, silent)}
+    found = {k.snapshot: k.values for k in kernels_of(method_for(system, run, case.kernel), seeds)}
     return run, [
         np.pad(found[snapshot], ((0, count - len(found[snapshot])), (0, 0)))
         for snapshot, count in zip(snapshots, seeds.lag_counts, strict=True)

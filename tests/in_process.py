@@ -7,11 +7,11 @@ from importlib import import_module
 import yaml
 
 from mzlib.errors import MzlibError
-from mzlib.files import logs
-from mzlib.jobs.order import Order
-from mzlib.plan import goals
-from mzlib.settings.document import read_document
-from mzlib.settings.study import check_study
+from mzlib.inputs.settings.document import read_document
+from mzlib.inputs.settings.study import check_study
+from mzlib.outputs.files import logs
+from mzlib.study.order import Order, job_module
+from mzlib.study.planning import goals
 
 NUMBERS = ("full_order", "kernel", "assembly", "scaling")
 USERS_MODEL = {
@@ -35,9 +35,7 @@ def build(folder, config, modules=NUMBERS):
                 order = json.loads(job.order())
                 del order["module"], order["log"]
                 try:
-                    import_module(f"mzlib.jobs.{job.module}").run(
-                        Order(**order, config_folder=folder)
-                    )
+                    import_module(job_module(job.module)).run(Order(**order, config_folder=folder))
                 except MzlibError as error:
                     logs.append(job.log, f"started\n{logs.FAILED}{error}")
                     failed.add(job.name)

@@ -9,13 +9,13 @@ from matplotlib.colors import AsinhNorm
 from matplotlib.figure import Figure
 from PIL import Image
 
-from mzlib.arrays import Array
-from mzlib.figures import style
-from mzlib.figures.case_results import CaseResults
-from mzlib.figures.panels import draw_map, symbol
-from mzlib.figures.terms import draw_terms
-from mzlib.figures.ticks import number, tidy_ticks
-from mzlib.files.shards import ShardSet, read_kernels
+from mzlib.numerics.arrays import Array
+from mzlib.outputs.figures import style
+from mzlib.outputs.figures.case_results import CaseResults
+from mzlib.outputs.figures.panels import draw_map, symbol
+from mzlib.outputs.figures.terms import draw_terms
+from mzlib.outputs.figures.ticks import number, tidy_ticks
+from mzlib.outputs.files.shards import ShardSet, read_kernels
 
 HERE = Path(__file__).parent
 END_TIME = 1.2

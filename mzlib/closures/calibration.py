@@ -4,22 +4,22 @@ from dataclasses import replace
 
 import numpy as np
 
-from mzlib.analysis.decay import decay_profile, memory_length
-from mzlib.analysis.sums import Sums
-from mzlib.arrays import Array
 from mzlib.closures.closure import Coefficients
 from mzlib.closures.dynamic_tau import PUBLISHED_EXPONENT
 from mzlib.closures.markovian import matching_factor
 from mzlib.closures.memory_band import band_damping
 from mzlib.closures.reduced import Reduced
 from mzlib.closures.smagorinsky import smagorinsky_constant
+from mzlib.dynamics.full_order import Run
 from mzlib.dynamics.spectral import Semilinear
 from mzlib.dynamics.split import Selection
 from mzlib.dynamics.system import System
 from mzlib.errors import BlowUpError
-from mzlib.full_order import Run
 from mzlib.kernels import tangent
-from mzlib.seeds import Seeds
+from mzlib.kernels.seeds import Seeds
+from mzlib.memory.decay import decay_profile, memory_length
+from mzlib.memory.sums import Sums
+from mzlib.numerics.arrays import Array
 
 # A memory length needs far fewer seeds than the memory does.
 _SEEDS_FOR_EXPONENT = 128
@@ -69,7 +69,7 @@ def _cutoff_length(system: System, run: Run, cutoff: int, max_lag: float | None)
     sums = Sums(seeds, "rectangle")
     try:
         with np.errstate(all="ignore"):
-            for kernel in tangent.kernels(system, cut, seeds, _KERNEL_TOLERANCE):
+            for kernel in tangent.Kernel(system, cut, _KERNEL_TOLERANCE).kernels(seeds):
                 sums.add(kernel)
             profile = decay_profile(sums.magnitude, seeds.lag_counts)[:, -1]
     except BlowUpError:

@@ -1,7 +1,5 @@
 """From a model's name and the calibrated coefficients to its closure."""
 
-from pathlib import Path
-
 import numpy as np
 
 from mzlib.closures.closure import Closure, Coefficients, UncalibratedError
@@ -9,17 +7,15 @@ from mzlib.closures.dynamic_tau import DynamicTau
 from mzlib.closures.finite_memory import FiniteMemory
 from mzlib.closures.markovian import Galerkin, Tau, TModel
 from mzlib.closures.memory_band import MemoryBand
-from mzlib.closures.own import Own, OwnFunction
+from mzlib.closures.own import Own, OwnSubgrid
 from mzlib.closures.reduced import Reduced
 from mzlib.closures.smagorinsky import Smagorinsky
-from mzlib.inputs.reference import Reference
 
 _NO_LENGTH = "the kernel does not decay, so there is no memory length"
 
 
-def closure_named(name: str, reduced: Reduced, known: Coefficients, folder: Path) -> Closure:
-    """A name that is not built in is the user's `file.py:function`, relative to `folder`."""
-    match name:
+def closure_of(model: str | OwnSubgrid, reduced: Reduced, known: Coefficients) -> Closure:
+    match model:
         case "none":
             return Galerkin(reduced)
         case "t-model":
@@ -41,10 +37,10 @@ def closure_named(name: str, reduced: Reduced, known: Coefficients, folder: Path
         case "memory-band":
             _require(known.band_damping, _NO_LENGTH)
             return MemoryBand(reduced, known.band_damping)
-    function = OwnFunction.load(Reference.parse(name, folder))
-    if "length" in function.wanted:
+    assert not isinstance(model, str)
+    if "length" in model.wanted:
         _require(known.length.max(), _NO_LENGTH)
-    return Own(reduced, function, known)
+    return Own(reduced, model, known)
 
 
 def _require(coefficient: float, reason: str) -> None:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mzlib.arrays import Array
+from mzlib.numerics.arrays import Array
 
 _NUDGE = 1e-6
 # At this gain, a model that is right to a part in a thousand loses the trajectory.

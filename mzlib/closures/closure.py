@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mzlib.arrays import Array
 from mzlib.closures.reduced import Reduced
 from mzlib.errors import MzlibError
+from mzlib.numerics.arrays import Array
 
 
 class UncalibratedError(MzlibError):

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from mzlib.arrays import Array
 from mzlib.closures.scores import STATISTICAL_ERRORS, TRAJECTORY_ERRORS
+from mzlib.numerics.arrays import Array
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from mzlib.analysis.metrics import energy_fed
-from mzlib.arrays import Array
 from mzlib.closures.closure import Closure
 from mzlib.closures.reduced import Reduced
+from mzlib.memory.metrics import energy_fed
+from mzlib.numerics.arrays import Array
 
 PUBLISHED_EXPONENT = -1.5
 

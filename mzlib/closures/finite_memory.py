@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mzlib.arrays import Array
 from mzlib.closures.closure import Closure
+from mzlib.numerics.arrays import Array
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mzlib.analysis.metrics import energy_fed
-from mzlib.arrays import Array
 from mzlib.closures.closure import Closure
+from mzlib.memory.metrics import energy_fed
+from mzlib.numerics.arrays import Array
 
 # A net transfer this small beside the sizes of its factors is rounding error.
 _ROUNDING = 1e-12

@@ -11,10 +11,10 @@ from functools import cached_property
 
 import numpy as np
 
-from mzlib.analysis.decay import LEVEL
-from mzlib.arrays import Array
 from mzlib.closures.closure import Closure
 from mzlib.closures.reduced import Reduced
+from mzlib.memory.decay import LEVEL
+from mzlib.numerics.arrays import Array
 
 
 @dataclass(frozen=True, eq=False)

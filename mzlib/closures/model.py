@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mzlib.arrays import Array
 from mzlib.closures import stepping
 from mzlib.closures.closure import Closure
 from mzlib.closures.stepping import Course, Trajectory
 from mzlib.errors import InputError
+from mzlib.numerics.arrays import Array
 
 if TYPE_CHECKING:
     from mzlib.closures.fast.rates import Model

@@ -1,65 +1,24 @@
 """A closure that the user writes as one function."""
 
-import inspect
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, Protocol
 
-import numpy as np
-
-from mzlib.arrays import Array
 from mzlib.closures.closure import Closure, Coefficients
-from mzlib.errors import InputError
-from mzlib.inputs.functions import load_function, user_failure
-from mzlib.inputs.reference import Reference
-
-ARGUMENTS = ("t", "u", "k0", "mode", "length", "tau", "tau_per_mode")
-_SETTING = "closures.models"
+from mzlib.numerics.arrays import Array
 
 
-@dataclass(frozen=True, eq=False)
-class OwnFunction:
-    """It returns w, and asks by name for any of `ARGUMENTS`."""
+class OwnSubgrid(Protocol):
+    @property
+    def wanted(self) -> tuple[str, ...]:
+        """The names of the values that it reads."""
 
-    reference: Reference
-    function: Callable[..., Any]
-    wanted: tuple[str, ...]
-
-    @classmethod
-    def load(cls, reference: Reference) -> "OwnFunction":
-        function = load_function(reference, _SETTING)
-        parameters = inspect.signature(function).parameters.values()
-        for parameter in parameters:
-            is_named = parameter.kind in (parameter.POSITIONAL_OR_KEYWORD, parameter.KEYWORD_ONLY)
-            is_given = parameter.name in ARGUMENTS or parameter.default is not parameter.empty
-            if not (is_named and is_given):
-                raise InputError(
-                    f"{_SETTING}: {reference} takes `{parameter}`, which mzlib cannot supply. "
-                    f"Name each argument after what it needs: {', '.join(ARGUMENTS)}."
-                )
-        return cls(reference, function, tuple(p.name for p in parameters if p.name in ARGUMENTS))
-
-    def subgrid(self, offered: dict[str, Any]) -> Array:
-        # Copies, since the function may work in place.
-        arguments = {name: np.copy(offered[name])[()] for name in self.wanted}
-        try:
-            w = np.asarray(self.function(**arguments))
-        except (Exception, SystemExit) as error:
-            raise user_failure(error, _SETTING, self.reference.path.absolute()) from None
-        u = offered["u"]
-        if w.shape != u.shape or not np.can_cast(w.dtype, u.dtype, "same_kind"):
-            got = "nothing" if w.shape == () and w.item() is None else f"{w.dtype}, shape {w.shape}"
-            raise InputError(
-                f"{_SETTING}: {self.reference} returned {got}. "
-                f"Return the subgrid term as an array like `u`: {u.dtype}, shape {u.shape}."
-            )
-        return w
+    def subgrid(self, offered: dict[str, Any]) -> Array: ...
 
 
 @dataclass(frozen=True, eq=False)
 class Own(Closure):
-    function: OwnFunction
+    function: OwnSubgrid
     coefficients: Coefficients
 
     @cached_property

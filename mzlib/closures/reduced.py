@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from mzlib.arrays import Array
 from mzlib.dynamics.split import Selection, Split
 from mzlib.dynamics.system import System
+from mzlib.numerics.arrays import Array
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from mzlib.analysis.metrics import relative_error
-from mzlib.arrays import Array
+from mzlib.memory.metrics import relative_error
+from mzlib.numerics.arrays import Array
 
 TRAJECTORY_ERRORS = ("energy_error", "state_error")
 STATISTICAL_ERRORS = ("mean_energy_error", "spectrum_error")

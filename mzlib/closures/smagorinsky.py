@@ -5,11 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from mzlib.arrays import Array
 from mzlib.closures.closure import Closure
 from mzlib.closures.markovian import matching_factor
 from mzlib.closures.reduced import Reduced
 from mzlib.dynamics.spectral import to_grid, to_modes
+from mzlib.numerics.arrays import Array
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,8 +7,8 @@ from enum import IntEnum
 import numpy as np
 import scipy
 
-from mzlib.arrays import Array
 from mzlib.closures.closure import Closure
+from mzlib.numerics.arrays import Array
 
 TOLERANCE = 1e-6
 

@@ -10,7 +10,7 @@ import numpy as np
 from mzlib.closures.closure import Closure
 from mzlib.closures.model import follow
 from mzlib.closures.stepping import Course, Trajectory
-from mzlib.full_order import Run
+from mzlib.dynamics.full_order import Run
 
 Result = TypeVar("Result")
 

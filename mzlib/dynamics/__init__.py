@@ -1,1 +1,1 @@
-"""Dynamical systems as numerics: right-hand sides, splits and time steppers."""
+"""Systems, splits and full-order runs."""

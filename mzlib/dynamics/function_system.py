@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 import scipy
 
-from mzlib.arrays import Array
-from mzlib.dynamics.differences import directional_derivative
-from mzlib.dynamics.scipy_solvers import scipy_orbit
 from mzlib.dynamics.split import Selection, Split
-from mzlib.dynamics.steppers import Map
-from mzlib.dynamics.system import Flow, PseudoOrthogonal, System, real_matrix
+from mzlib.dynamics.system import PseudoOrthogonal, System
 from mzlib.errors import InputError
+from mzlib.numerics.arrays import Array, real_matrix
+from mzlib.numerics.differences import directional_derivative
+from mzlib.numerics.flow import Flow
+from mzlib.numerics.scipy_solvers import scipy_orbit
+from mzlib.numerics.steppers import Map
 
 _EPSILON = np.finfo(float).eps
 

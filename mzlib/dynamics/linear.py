@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from mzlib.arrays import Array
-from mzlib.dynamics.halving import LostError
 from mzlib.dynamics.split import Split
-from mzlib.dynamics.steppers import Map
-from mzlib.dynamics.system import Flow, PseudoOrthogonal, System
+from mzlib.dynamics.system import PseudoOrthogonal, System
+from mzlib.numerics.arrays import Array
+from mzlib.numerics.flow import Flow
+from mzlib.numerics.halving import LostError
+from mzlib.numerics.steppers import Map
 
 _VALUES_AT_ONCE = 2**21
 
@@ -62,7 +63,7 @@ class _Orthogonal(PseudoOrthogonal):
 def _exponential_orbit(
     matrix: Any, split: Split | None, start: Array, times: Array, tolerance: float
 ) -> Iterator[Array]:
-    from mzlib.propagation.exponential import Exponential
+    from mzlib.numerics.propagation.exponential import Exponential
 
     exponential = Exponential(matrix, split)
     state, done = start, 0

@@ -7,11 +7,12 @@ import numpy as np
 import scipy
 from numpy.polynomial import polynomial
 
-from mzlib.arrays import Array
 from mzlib.dynamics.spectral import Semilinear, SpectralPDE, StiffPseudoOrthogonal
 from mzlib.dynamics.split import Split
-from mzlib.dynamics.steppers import Map, etdrk4
-from mzlib.dynamics.system import Flow, QuadraticForm
+from mzlib.dynamics.system import QuadraticForm
+from mzlib.numerics.arrays import Array
+from mzlib.numerics.flow import Flow
+from mzlib.numerics.steppers import Map, etdrk4
 
 # The share of the strongest mode's amplitude that the finest modes may reach.
 RESOLVED_TAIL = 1e-3

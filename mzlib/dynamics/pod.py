@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from mzlib.arrays import Array
 from mzlib.dynamics.split import Basis, Split
 from mzlib.errors import InputError
+from mzlib.numerics.arrays import Array
 
 # A long run is folded in piece by piece. These further directions keep the leading ones exact.
 SPARE_VECTORS = 40

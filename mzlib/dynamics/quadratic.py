@@ -10,11 +10,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mzlib.arrays import Array
-from mzlib.compiled import compiled, compiled_callee
-from mzlib.dynamics.steppers import Map, etdrk4_weights
-from mzlib.simd.fourier import Transform, join, next_length, plan_transform, split
-from mzlib.simd.lanes import conjugate, lane_count, load, store, to_packs, total, zero, zero_packs
+from mzlib.numerics.arrays import Array
+from mzlib.numerics.compiled import compiled, compiled_callee
+from mzlib.numerics.simd.fourier import Transform, join, next_length, plan_transform, split
+from mzlib.numerics.simd.lanes import (
+    conjugate,
+    lane_count,
+    load,
+    store,
+    to_packs,
+    total,
+    zero,
+    zero_packs,
+)
+from mzlib.numerics.steppers import Map, etdrk4_weights
 
 
 class Grids(NamedTuple):

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from mzlib.arrays import Array
 from mzlib.dynamics.split import Split
-from mzlib.dynamics.steppers import Map, etdrk4
-from mzlib.dynamics.system import Flow, PseudoOrthogonal, QuadraticForm, System
+from mzlib.dynamics.system import PseudoOrthogonal, QuadraticForm, System
+from mzlib.numerics.arrays import Array
+from mzlib.numerics.flow import Flow
+from mzlib.numerics.steppers import Map, etdrk4
 
 
 def to_grid(coefficients: Array, points: int) -> Array:

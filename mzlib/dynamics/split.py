@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mzlib.arrays import Array
+from mzlib.numerics.arrays import Array
 
 
 class Split(ABC):

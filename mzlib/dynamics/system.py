@@ -1,17 +1,15 @@
 """What every dynamical system offers."""
 
-from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator
+from abc import abstractmethod
 from dataclasses import dataclass
-from itertools import islice
 from typing import Any
 
 import numpy as np
 
-from mzlib.arrays import Array, real_view
-from mzlib.dynamics.halving import halving_orbit
 from mzlib.dynamics.split import Split
-from mzlib.dynamics.steppers import Map, rk4
+from mzlib.numerics.arrays import Array
+from mzlib.numerics.flow import Flow
+from mzlib.numerics.steppers import Map
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,28 +18,6 @@ class QuadraticForm:
 
     symbol: Array
     coupling: Array
-
-
-class Flow(ABC):
-    """An autonomous equation that can be stepped. States are (..., n), real or complex."""
-
-    @abstractmethod
-    def rhs(self, state: Array) -> Array:
-        """R(φ)"""
-
-    def stepper(self, dt: float) -> Map:
-        """The map over one step."""
-        return rk4(self.rhs, dt)
-
-    def orbit(
-        self, start: Array, times: Array, tolerance: float, origin: Array | None = None
-    ) -> Iterator[Array]:
-        """The solution (n,) at each of any `times`, in steps of its own, or a `LostError`.
-
-        `tolerance` bounds the error of a step, relative to the distance from `origin`.
-        """
-        centre = np.zeros_like(start) if origin is None else origin
-        return halving_orbit(self.stepper, start, times, tolerance, centre)
 
 
 class System(Flow):
@@ -82,10 +58,6 @@ class System(Flow):
         """J(state) as a sparse array, if the system has one."""
         return None
 
-    def takes_fixed_steps(self) -> bool:
-        """Whether `stepper` suits the case's dt. If not, as when stiff, `orbit` is used."""
-        return True
-
     def scales(self, state: Array) -> Array:
         """The typical size (n,) of each variable, where they may have different units."""
         return np.ones(state.size)
@@ -113,15 +85,5 @@ class PseudoOrthogonal(Flow):
     def rhs(self, state: Array) -> Array:
         return self.system.rhs(state) - self.system.rhs(self.split.truncate(state))
 
-
-def in_stretches(states: Iterable[Array], length: int = 16) -> Iterator[Array]:
-    """States (n,) gathered a few at a time, as (times, n)."""
-    remaining = iter(states)
-    while stretch := list(islice(remaining, length)):
-        yield np.array(stretch)
-
-
-def real_matrix(operator: Map, like: Array) -> Array:
-    """The matrix A with `operator(v).view(float) == v.view(float) @ A`, for v shaped as `like`."""
-    units = np.eye(like.view(float).size).view(like.dtype)
-    return real_view(operator(units))
+    def takes_fixed_steps(self) -> bool:
+        return self.system.takes_fixed_steps()

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mzlib.arrays import Array
+from mzlib.numerics.arrays import Array
 
 
 def random_phases(m: int, n: int, phase_seed: int) -> Array:

@@ -1,1 +1,1 @@
-"""Reading the files that users write."""
+"""From a config and the user's files to a problem."""

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from mzlib.analysis.metrics import mode_norms, mode_shares, whole_share
-from mzlib.analysis.sums import Sums
-from mzlib.arrays import Array
-from mzlib.full_order import Run
-from mzlib.table import Variable
-from mzlib.trust.slope import Slopes
+from mzlib.dynamics.full_order import Run
+from mzlib.memory.metrics import mode_norms, mode_shares, whole_share
+from mzlib.memory.slope import Slopes
+from mzlib.memory.sums import Sums
+from mzlib.numerics.arrays import Array
+from mzlib.stages.table import Variable
 
 REPRODUCED_WITHIN = 1 / 3
 MOST_STRIDE_ERROR = 1 / 3

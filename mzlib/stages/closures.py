@@ -7,20 +7,18 @@ from typing import Any
 
 import numpy as np
 
-from mzlib.arrays import Array
 from mzlib.closures import chaos, scores
-from mzlib.closures.catalogue import closure_named
 from mzlib.closures.closure import Coefficients, UncalibratedError
 from mzlib.closures.comparison import Comparison
 from mzlib.closures.reduced import Reduced
 from mzlib.closures.stepping import Ending
 from mzlib.closures.trial import Trial, course_of, timed, try_closure
-from mzlib.dynamics.halving import LostError
-from mzlib.dynamics.march import March
+from mzlib.dynamics.full_order import Run, sized_like, solution
 from mzlib.errors import BlowUpError, InputError
-from mzlib.full_order import STEP_ERROR, Run, sized_like, solution
+from mzlib.inputs.building.own_closure import closure_named
+from mzlib.inputs.systems import Problem
+from mzlib.numerics.arrays import Array
 from mzlib.stages.full_order import run_full_order
-from mzlib.systems import Problem
 
 _STOPS = {Ending.BLEW_UP: "blew up", Ending.STALLED: "stalled"}
 
@@ -93,15 +91,9 @@ def _stepping_seconds(problem: Problem) -> float:
     """Of the full-order steps alone. A closed model records no subgrid term or picture either."""
     system, start, dt, steps = problem.system, problem.start, problem.dt, problem.steps
 
-    def step_through() -> None:
-        if system.takes_fixed_steps():
-            deque(March(system, start[np.newaxis], dt, STEP_ERROR).stretches(steps), maxlen=0)
-        else:
-            deque(solution(system, start, dt, steps), maxlen=0)
-
     try:
         # The first steps compile what a run read from snapshots has not needed so far.
         deque(solution(system, start, dt, 1), maxlen=0)
-        return timed(step_through)[1]
-    except (BlowUpError, LostError):
+        return timed(lambda: deque(solution(system, start, dt, steps), maxlen=0))[1]
+    except BlowUpError:
         return np.nan

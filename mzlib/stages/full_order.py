@@ -2,11 +2,12 @@
 
 from dataclasses import replace
 
-from mzlib import full_order, progress
-from mzlib.full_order import Run, explained_by
-from mzlib.lags import stiffness_doubts
-from mzlib.observed.run import observed_run
-from mzlib.systems import Problem
+from mzlib.dynamics import full_order
+from mzlib.dynamics.full_order import Run, explained_by
+from mzlib.inputs.building.observed import observed_run
+from mzlib.inputs.systems import Problem
+from mzlib.kernels.lags import stiffness_doubts
+from mzlib.numerics import progress
 
 
 def run_full_order(problem: Problem, keep_states: bool) -> Run:

@@ -1,39 +1,35 @@
-"""Full-order run → kernels, noise and the slope check."""
+"""Full-order run → kernels and noise."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from mzlib.arrays import Array
+from mzlib.dynamics.full_order import Run, explained_by
 from mzlib.dynamics.system import System
-from mzlib.full_order import Run, explained_by, sized_like
-from mzlib.kernels import method
-from mzlib.progress import Progress
-from mzlib.seeds import SeedKernel, Seeds
-from mzlib.settings.case import KernelSettings
-from mzlib.trust.slope import Slopes, kernel_slopes
+from mzlib.inputs.settings.case import KernelSettings
+from mzlib.kernels import method_named
+from mzlib.kernels.method import Method
+from mzlib.kernels.seeds import SeedKernel, Seeds
+from mzlib.numerics.arrays import Array
+from mzlib.numerics.progress import Progress, silent
 
 
-def kernels_of(
-    system: System, run: Run, seeds: Seeds, settings: KernelSettings, progress: Progress
-) -> Iterator[SeedKernel]:
+def method_for(system: System, run: Run, settings: KernelSettings) -> Method:
+    return method_named(settings.method)(system, run, settings.tolerance)
+
+
+def kernels_of(method: Method, seeds: Seeds, progress: Progress = silent) -> Iterator[SeedKernel]:
     if len(seeds):
-        chosen = method(settings.method)
-        with explained_by(run.warnings):
-            for kernel in chosen.kernels(sized_like(system, run), run, seeds, settings.tolerance):
+        with explained_by(method.run.warnings):
+            for kernel in method.kernels(seeds):
                 yield kernel
                 progress(1)
 
 
-def noise_of(system: System, run: Run, settings: KernelSettings) -> Array:
+def noise_of(method: Method, stride: int) -> Array:
     """F at the seeds' times. It vanishes if the run starts fully resolved."""
-    if run.split.unresolved(run.start).any():
-        with explained_by(run.warnings):
-            noise = method(settings.method).noise(sized_like(system, run), run, settings.tolerance)
-    else:
-        noise = np.zeros_like(run.subgrid)
-    return noise[:: settings.stride]
-
-
-def slopes_of(system: System, run: Run) -> Slopes:
-    return kernel_slopes(sized_like(system, run), run)
+    run = method.run
+    if not run.split.unresolved(run.start).any():
+        return np.zeros_like(run.subgrid[::stride])
+    with explained_by(run.warnings):
+        return method.noise()[::stride]

@@ -5,13 +5,11 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from itertools import islice
 
-from mzlib import progress
-from mzlib.analysis.sums import Sums
-from mzlib.dynamics.system import System
-from mzlib.full_order import Run
-from mzlib.kernels import method
-from mzlib.seeds import SeedKernel, Seeds
-from mzlib.settings.case import Case
+from mzlib.inputs.settings.case import Case
+from mzlib.kernels.method import Method
+from mzlib.kernels.seeds import SeedKernel, Seeds
+from mzlib.memory.sums import Sums
+from mzlib.numerics import progress
 from mzlib.stages.kernel import kernels_of
 
 # A thread adds up to this many kernels, and values, in one turn.
@@ -19,15 +17,16 @@ GROUP_KERNELS = 16
 GROUP_VALUES = 2_500_000
 
 
-def sum_kernels(case: Case, system: System, run: Run, workers: int) -> Sums:
+def sum_kernels(case: Case, method: Method, workers: int) -> Sums:
     """The kernel stage, with one shard for each worker."""
-    seeds = Seeds.of(run, case.kernel.stride, case.kernel.max_lag)
+    workers = 1 if method.SHARES_WORK else workers
+    seeds = Seeds.of(method.run, case.kernel.stride, case.kernel.max_lag)
 
     def shard_kernels(index: int) -> Iterator[SeedKernel]:
         shard = seeds.shard(index, workers)
         # Shards cost the same, so the first one's progress stands for all.
         with progress.shown("kernel", len(shard), "seed", hidden=index > 0) as advance:
-            yield from kernels_of(system, run, shard, case.kernel, advance)
+            yield from kernels_of(method, shard, advance)
 
     def sum_shard(index: int) -> Sums:
         sums = Sums(seeds, case.quadrature)
@@ -37,7 +36,7 @@ def sum_kernels(case: Case, system: System, run: Run, workers: int) -> Sums:
 
     if workers == 1:
         return sum_shard(0)
-    if method(case.kernel.method).is_compiled(system):
+    if method.is_compiled(method.system):
         return _in_threads(Sums(seeds, case.quadrature), list(map(shard_kernels, range(workers))))
     from joblib import Parallel, delayed, parallel_config
 

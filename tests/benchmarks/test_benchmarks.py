@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from benchmarks import hot_loop, page, peers
-from mzlib.banded.plain import dense_kernel
 from mzlib.dynamics.spectral import SpectralPDE
+from mzlib.kernels.tangent.banded.plain import dense_kernel
 
 
 @pytest.mark.parametrize("exponential", [False, True])

@@ -4,11 +4,11 @@ from functools import cached_property
 from pathlib import Path
 
 import mzlib
-from mzlib import systems
 from mzlib.closures.calibration import calibrate
-from mzlib.closures.catalogue import closure_named
 from mzlib.closures.reduced import Reduced
-from mzlib.settings.checking import check_case
+from mzlib.inputs import systems
+from mzlib.inputs.building.own_closure import closure_named
+from mzlib.inputs.settings.checking import check_case
 from mzlib.stages.closures import compare
 from tests.cases import full_run
 

@@ -7,14 +7,14 @@ import pytest
 import yaml
 
 import mzlib
-from mzlib.closures.catalogue import closure_named
-from mzlib.commands.check import check
+from mzlib.cli.check import check
 from mzlib.errors import InputError
-from mzlib.plan import goals
-from mzlib.plan.fingerprint import PACKAGE, sources
-from mzlib.settings.document import Document, read_document
-from mzlib.settings.study import check_study
+from mzlib.inputs.building.own_closure import closure_named
+from mzlib.inputs.settings.document import Document, read_document
+from mzlib.inputs.settings.study import check_study
 from mzlib.stages.closures import compare
+from mzlib.study.planning import goals
+from mzlib.study.planning.fingerprint import PACKAGE, sources
 from tests.cases import miss
 from tests.closures.calibrated import Calibrated, problem, reduced
 from tests.workspace import REPO, SMALL_BURGERS, SMALL_LINEAR
@@ -79,9 +79,9 @@ def test_the_paper_leaves_closures_to_their_own_target():
 
 
 def test_no_measurement_depends_on_the_code_of_closures():
-    jobs = [f"mzlib.jobs.{job}" for job in ("full_order", "kernel", "assembly")]
+    jobs = [f"mzlib.study.{job}.job" for job in ("full_order", "kernel", "assembly")]
     assert not [file for file in sources(jobs) if file.is_relative_to(PACKAGE / "closures")]
-    assert PACKAGE / "closures/fast/rates.py" in sources(["mzlib.jobs.closure_test"])
+    assert PACKAGE / "closures/fast/rates.py" in sources(["mzlib.study.closures.closure_test"])
 
 
 def test_a_sweep_has_closures_only_under_its_own_set():

@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 
 from mzlib.closures import stepping
-from mzlib.closures.catalogue import closure_named
 from mzlib.closures.closure import Coefficients
 from mzlib.closures.fast import twin
 from mzlib.closures.model import ClosedModel
 from mzlib.closures.trial import course_of
-from mzlib.settings.closures import BUILT_IN_MODELS
+from mzlib.inputs.building.own_closure import closure_named
+from mzlib.inputs.settings.closures import BUILT_IN_MODELS
 from tests.cases import full_run, miss
 from tests.closures.calibrated import reduced
 from tests.workspace import SMALL_BURGERS

@@ -1,4 +1,4 @@
-from mzlib.plan import closures as closure_jobs
+from mzlib.study.closures import plan as closure_jobs
 
 
 rule closures:

@@ -1,9 +1,10 @@
 from functools import partial
 
-from mzlib.driver.hooks import Hooks
-from mzlib.driver.rules import Plan, job_command, one_of, study_of
-from mzlib.figures import catalogue
-from mzlib.plan import figures, goals, stages, tables
+from mzlib.study.driver.hooks import Hooks
+from mzlib.study.driver.rules import Plan, job_command, one_of, study_of
+from mzlib.outputs.figures import catalogue
+from mzlib.study.figures import plan as figures
+from mzlib.study.planning import goals
 
 study = study_of(workflow)
 plan = Plan(workflow, study)

@@ -1,4 +1,4 @@
-from mzlib.plan import trust as trust_jobs
+from mzlib.study.trust import plan as trust_jobs
 
 
 rule trust:
@@ -47,16 +47,13 @@ rule methods:
 
 
 rule trust_page:
-    """Gather the comparisons into one page."""
+    """Another name for the report. A link cannot go stale, but not every disk has links."""
     localrule: True
     input:
-        plan.inputs(trust_jobs.page),
+        "results/report.html",
     output:
         "results/trust.html",
     log:
         "results/logs/trust.log",
-    params:
-        order=plan.order(trust_jobs.page),
-    threads: 1
     shell:
-        RUN_JOB
+        "ln -sf report.html {output} 2> {log} || cp {input} {output}"

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from mzlib.arrays import Array
 from mzlib.closures.fast.rates import Model, rate
-from mzlib.compiled import compiled, compiled_callee
+from mzlib.numerics.arrays import Array
+from mzlib.numerics.compiled import compiled, compiled_callee
 
 _NODES = np.array([0, 1 / 5, 3 / 10, 4 / 5, 8 / 9, 1, 1])
 _STAGES = np.array(

@@ -5,10 +5,10 @@ As in `dynamics/quadratic.py`, the grids hold a, the part of u that has positive
 
 from typing import NamedTuple
 
-from mzlib.arrays import Array
-from mzlib.compiled import compiled, compiled_callee
 from mzlib.dynamics.quadratic import Grids, fill_grids, read_grids
-from mzlib.simd.lanes import conjugate, envelope, load, store, times_real_part, zero
+from mzlib.numerics.arrays import Array
+from mzlib.numerics.compiled import compiled, compiled_callee
+from mzlib.numerics.simd.lanes import conjugate, envelope, load, store, times_real_part, zero
 
 GALERKIN, T_MODEL, TAU, FINITE_MEMORY, DYNAMIC_TAU, SMAGORINSKY = range(6)
 

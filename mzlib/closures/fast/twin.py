@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from mzlib.arrays import Array
 from mzlib.closures.closure import Closure
 from mzlib.closures.dynamic_tau import DynamicTau
 from mzlib.closures.fast import rates
@@ -13,7 +12,8 @@ from mzlib.closures.memory_band import MemoryBand
 from mzlib.closures.smagorinsky import Smagorinsky, grid_points
 from mzlib.closures.stepping import Course, Ending, Trajectory
 from mzlib.dynamics.quadratic import grids_for, length_for
-from mzlib.simd.lanes import lane_count, zero_packs
+from mzlib.numerics.arrays import Array
+from mzlib.numerics.simd.lanes import lane_count, zero_packs
 
 TOLERANCE = 1e-5
 

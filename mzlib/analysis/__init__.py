@@ -1,1 +1,0 @@
-"""From kernels to memory, decay and scaling."""

@@ -1,0 +1,1 @@
+"""What the files in `systems/` share to build a `Problem`."""

@@ -1,0 +1,62 @@
+"""The arrays and snapshots that settings hold or name."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from mzlib.errors import InputError
+from mzlib.inputs.readers.matrices import matrix_of, read_matrix, read_vector, vector_of
+from mzlib.inputs.readers.reference import Reference
+from mzlib.inputs.readers.snapshots.read import Snapshots, read_snapshots
+from mzlib.inputs.readers.variable import Variable, for_setting
+from mzlib.inputs.settings.case import SteppedCase
+from mzlib.inputs.settings.values import MOST_STEPS
+from mzlib.numerics.arrays import Array
+
+
+def given_vector(value: Any, setting: str, folder: Path) -> Array:
+    if isinstance(value, str):
+        return read_vector(Reference.parse(value, folder), setting)
+    with for_setting(setting):
+        return vector_of(_in_memory(value))
+
+
+def given_matrix(value: Any, setting: str, folder: Path) -> Any:
+    """Dense, or a CSR array."""
+    if isinstance(value, str):
+        return read_matrix(Reference.parse(value, folder), setting)
+    with for_setting(setting):
+        return matrix_of(_in_memory(value))
+
+
+def given_snapshots(
+    case: SteppedCase, fits: Callable[[Array], bool], is_field: bool = False
+) -> Snapshots:
+    """The case's snapshots, up to `t_final`."""
+    assert case.snapshots
+    read = read_snapshots(case.snapshots.layout(case.folder), case.dt, fits, is_field)
+    times = read.times
+    count = len(times)
+    if case.t_final is not None:
+        count = int((times <= case.t_final + 1e-6 * (times[1] - times[0])).sum())
+    if count < 2:
+        raise InputError(f"t_final: the second snapshot is only at t = {times[1]:g}. Raise it.")
+    if case.kernel.stride >= count:
+        raise InputError(
+            f"kernel.stride: {case.kernel.stride} leaves one seed of {count} snapshots. Lower it."
+        )
+    if case.dt and times[count - 1] - times[0] > MOST_STEPS * case.dt:
+        raise InputError(f"dt: it gives more than {MOST_STEPS:,} lags. Raise or remove it.")
+    return Snapshots(times[:count], read.values[:count], read.grid)
+
+
+def _in_memory(value: Any) -> Variable:
+    if hasattr(value, "tocsr"):
+        return Variable(Path("it"), "", value.shape, value.copy, sparse=True)
+    try:
+        values = np.array(value, complex) if isinstance(value, list) else np.asarray(value)
+    except ValueError:
+        raise InputError("its rows differ in length. Give each row as many numbers.") from None
+    return Variable(Path("it"), "", values.shape, values.copy)

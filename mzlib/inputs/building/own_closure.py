@@ -1,0 +1,65 @@
+"""A model's name as a closure. One that is not built in is the user's `file.py:function`."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from mzlib.closures.catalogue import closure_of
+from mzlib.closures.closure import Closure, Coefficients
+from mzlib.closures.reduced import Reduced
+from mzlib.errors import InputError
+from mzlib.inputs.readers.functions import load_function, user_failure
+from mzlib.inputs.readers.reference import Reference
+from mzlib.inputs.settings.closures import BUILT_IN_MODELS
+from mzlib.numerics.arrays import Array
+
+ARGUMENTS = ("t", "u", "k0", "mode", "length", "tau", "tau_per_mode")
+_SETTING = "closures.models"
+
+
+@dataclass(frozen=True, eq=False)
+class OwnFunction:
+    """It returns w, and asks by name for any of `ARGUMENTS`."""
+
+    reference: Reference
+    function: Callable[..., Any]
+    wanted: tuple[str, ...]
+
+    @classmethod
+    def load(cls, reference: Reference) -> "OwnFunction":
+        function = load_function(reference, _SETTING)
+        parameters = inspect.signature(function).parameters.values()
+        for parameter in parameters:
+            is_named = parameter.kind in (parameter.POSITIONAL_OR_KEYWORD, parameter.KEYWORD_ONLY)
+            is_given = parameter.name in ARGUMENTS or parameter.default is not parameter.empty
+            if not (is_named and is_given):
+                raise InputError(
+                    f"{_SETTING}: {reference} takes `{parameter}`, which mzlib cannot supply. "
+                    f"Name each argument after what it needs: {', '.join(ARGUMENTS)}."
+                )
+        return cls(reference, function, tuple(p.name for p in parameters if p.name in ARGUMENTS))
+
+    def subgrid(self, offered: dict[str, Any]) -> Array:
+        # Copies, since the function may work in place.
+        arguments = {name: np.copy(offered[name])[()] for name in self.wanted}
+        try:
+            w = np.asarray(self.function(**arguments))
+        except (Exception, SystemExit) as error:
+            raise user_failure(error, _SETTING, self.reference.path.absolute()) from None
+        u = offered["u"]
+        if w.shape != u.shape or not np.can_cast(w.dtype, u.dtype, "same_kind"):
+            got = "nothing" if w.shape == () and w.item() is None else f"{w.dtype}, shape {w.shape}"
+            raise InputError(
+                f"{_SETTING}: {self.reference} returned {got}. "
+                f"Return the subgrid term as an array like `u`: {u.dtype}, shape {u.shape}."
+            )
+        return w
+
+
+def closure_named(name: str, reduced: Reduced, known: Coefficients, folder: Path) -> Closure:
+    model = name if name in BUILT_IN_MODELS else OwnFunction.load(Reference.parse(name, folder))
+    return closure_of(model, reduced, known)

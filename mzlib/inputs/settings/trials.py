@@ -1,0 +1,92 @@
+"""What a case's `closures` stand for: the models to try, and the cases to try them on."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from mzlib.inputs.settings.case import Case
+from mzlib.inputs.settings.checking import SettingError, check_case
+from mzlib.inputs.settings.closures import BUILT_IN_MODELS, GENERAL_MODELS, PDE_MODELS
+from mzlib.inputs.settings.sweep import checked_values, combinations, member_label, merged
+
+_HERE = ("closures", "test")
+# The coefficients belong to one choice of resolved variables and one measurement.
+_MEASURING = {"kernel", "quadrature", "closures"}
+_FIXED = {"system", "m", "n", "resolved", "basis"} | _MEASURING
+# These alone give the calibration's own trajectory again.
+_SAMPLING = {"dt", "t_final"}
+
+
+@dataclass(frozen=True)
+class UnseenCase:
+    varied: dict[str, Any]
+    case: Case
+
+
+def check_closures(case: Case) -> None:
+    if case.closures:
+        model_names(case)
+        unseen_cases(case)
+
+
+def model_names(case: Case) -> list[str]:
+    assert case.closures
+    names = case.closures.models or list(
+        BUILT_IN_MODELS if case.resolves_first_waves else GENERAL_MODELS
+    )
+    for name in names:
+        if name in PDE_MODELS and not case.resolves_first_waves:
+            raise SettingError(
+                ("closures", "models"),
+                f"`{name}` needs the wavenumbers of a PDE, resolved up to `m`. Choose from: "
+                f"{', '.join(GENERAL_MODELS)}.",
+            )
+    return names
+
+
+def unseen_cases(case: Case) -> dict[str, UnseenCase]:
+    """The test runs, by labels that depend only on their values."""
+    assert case.closures
+    seen = case.model_dump(mode="json", exclude=_MEASURING)
+    found: dict[str, UnseenCase] = {}
+    for changes in combinations(case.closures.test, _HERE, "phase_seed: [2, 4]"):
+        unseen = _changed(case, seen, changes)
+        varied = checked_values(unseen, list(changes))
+        if (label := member_label(varied)) in found:
+            raise SettingError(_HERE, f"{spelt(varied)} is listed twice. Remove one of them.")
+        found[label] = UnseenCase(varied, unseen)
+    return found
+
+
+def require_unseen(case: Case, test: UnseenCase) -> None:
+    """Only a build of the closures minds this: the case alone may take any initial state."""
+    if _identity(test.case) == _identity(case):
+        raise SettingError(
+            _HERE,
+            f"{spelt(test.varied)} repeats the run that calibrates the models, so it tests "
+            "nothing. Give another initial state or other parameters.",
+        )
+
+
+def spelt(varied: dict[str, Any]) -> str:
+    return ", ".join(f"{key} = {value}" for key, value in varied.items())
+
+
+def _identity(case: Case) -> dict[str, Any]:
+    return case.model_dump(mode="json", exclude=_SAMPLING | _MEASURING)
+
+
+def _changed(case: Case, seen: dict[str, Any], changes: dict[str, Any]) -> Case:
+    for key in changes:
+        if key.partition(".")[0] in _FIXED:
+            raise SettingError(
+                (*_HERE, key),
+                "a test run must keep this as it is in the calibration. To compare values, "
+                "use a sweep with `closures` under its `set`.",
+            )
+    try:
+        return check_case(merged(seen, changes), case.folder)
+    except SettingError as error:
+        key = error.keys[0] if error.keys else ""
+        is_flat = isinstance(seen.get(key), list) and not isinstance(changes.get(key, []), list)
+        hint = f" Each test run needs a whole list: {key}: [[...], [...]]." if is_flat else ""
+        raise SettingError((*_HERE, *error.keys), error.problem + hint) from None

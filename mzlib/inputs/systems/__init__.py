@@ -1,0 +1,76 @@
+"""From settings to a problem. Each file here is one value of `system`.
+
+Such a file defines `Settings`, a subclass of `Case`, and `build(case) -> Problem`. It is imported
+whenever a config is checked, so it reaches SciPy through `import scipy`, which loads lazily.
+"""
+
+from dataclasses import dataclass, field
+from importlib import import_module
+
+import numpy as np
+
+from mzlib.dynamics.split import Split
+from mzlib.dynamics.system import System
+from mzlib.errors import InputError
+from mzlib.inputs.building.observed import Observed
+from mzlib.inputs.settings.case import Case, Size
+from mzlib.inputs.settings.choices import module_name
+from mzlib.numerics.arrays import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """A system, its resolved part, and the run to make of it."""
+
+    system: System
+    split: Split
+    start: Array
+    dt: float
+    steps: int
+    observed: Observed | None = None
+    """The user's snapshots. `dt` is then only the longest lag step."""
+    warnings: list[str] = field(default_factory=list)
+
+    @classmethod
+    def of_snapshots(
+        cls, system: System, split: Split, observed: Observed, dt: float | None, warnings: list[str]
+    ) -> "Problem":
+        steps = len(observed.time) - 1
+        spacing = float(observed.time[-1] - observed.time[0]) / steps
+        return cls(system, split, observed.states[0], dt or spacing, steps, observed, warnings)
+
+
+_sizes: dict[tuple[str, str], Size] = {}
+
+
+def settings_class(name: str) -> type[Case]:
+    return import_module(module_name(__name__, name)).Settings
+
+
+def build(case: Case) -> Problem:
+    return import_module(module_name(__name__, case.system)).build(case)
+
+
+def measured_size(case: Case) -> Size:
+    """The size of a case that only its files can tell."""
+    key = str(case.folder), case.model_dump_json(exclude={"kernel", "quadrature"})
+    if key not in _sizes:
+        _sizes[key] = _size_of(case)
+    return _sizes[key]
+
+
+def _size_of(case: Case) -> Size:
+    try:
+        problem = build(case)
+    except InputError:
+        # Every such case is tried before its first job, and refused there under its name.
+        return Size(steps=1, unknowns=2, resolved=1)
+    system = problem.system
+    return Size(
+        problem.steps,
+        problem.start.size,
+        len(problem.split.modes),
+        np.iscomplexobj(problem.start),
+        is_quadratic=bool(system.quadratic_form() or system.quadratic_form_about_mean()),
+        is_linear=system.constant_jacobian() is not None,
+    )

@@ -1,0 +1,28 @@
+"""The Kuramoto-Sivashinsky equation."""
+
+import numpy as np
+from pydantic import Field
+
+from mzlib.dynamics.periodic import Equation
+from mzlib.dynamics.spectral import SpectralPDE
+from mzlib.dynamics.split import Selection
+from mzlib.dynamics.turbulence import random_phases
+from mzlib.inputs.building.fields import observed_field
+from mzlib.inputs.settings.fourier import FourierCase
+from mzlib.inputs.settings.values import Positive
+from mzlib.inputs.systems import Problem
+
+
+class Settings(FourierCase):
+    """u_t = −u_xx − ν u_xxxx − u u_x on [0, 2π), stepped with ETDRK4."""
+
+    nu: Positive = Field(description="The hyperviscosity ν. Modes below 1/√ν are unstable.")
+
+
+def build(case: Settings) -> Problem:
+    if case.snapshots or not case.n:
+        return observed_field(case, Equation(2 * np.pi, {2: -1, 4: -case.nu}, 1), case.m, case.n)
+    k = np.arange(1.0, case.n + 1)
+    system = SpectralPDE(symbol=k**2 - case.nu * k**4 + 0j, coupling=-0.5j * k, exponential=True)
+    start = random_phases(case.m, case.n, case.phase_seed)
+    return Problem(system, Selection.first(case.m, case.n), start, *case.stepping)

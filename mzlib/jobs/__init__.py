@@ -1,1 +1,0 @@
-"""A module for each job of the workflow: read files, call a stage, write files."""

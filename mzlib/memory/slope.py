@@ -1,0 +1,65 @@
+"""The true kernel and the paper's agree at lag 0. How their slopes there differ is cheap to find.
+
+The paper's slope is J₁₂ J₂₂ R̃. The true one has a further term (R·∇J₁₂) R̃, since J₁₂ changes as
+the state moves. That term has two parts: the resolved state drifts, which gives (R̂·∇J₁₂) R̃, and
+unresolved variables interact, which gives (R̃·∇J₁₂) R̃. The second vanishes if w is linear in φ̃.
+"""
+
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from mzlib.dynamics.full_order import Run
+from mzlib.dynamics.system import System
+from mzlib.errors import MzlibError
+from mzlib.numerics.arrays import Array
+
+# The check is part of every run, so a large system gets few seeds.
+STATE_VALUES = 32_768
+FEWEST_SEEDS, MOST_SEEDS = 8, 200
+NUDGE = 1e-3
+
+
+class Slopes(NamedTuple):
+    """∂K/∂s at s = 0, for some seeds spread over the run."""
+
+    time: Array
+    terms: Array
+    """(3, seed, m): the paper's slope, and what the drift and the interaction add to it."""
+
+
+def kernel_slopes(system: System, run: Run) -> Slopes:
+    count = np.clip(STATE_VALUES // run.start.size, FEWEST_SEEDS, MOST_SEEDS)
+    snapshots = np.unique(np.linspace(0, len(run.time) - 1, count).round().astype(int))
+    sizes = np.abs(run.u).max(axis=0)
+    sizes = np.where(sizes > 1e-9 * sizes.max(), sizes, sizes.max() or 1.0)
+    found = np.full((3, len(snapshots), len(sizes)), np.nan, run.u.dtype)
+    for index, snapshot in enumerate(snapshots):
+        # A user's function may fail beside the run. That must cost only this check.
+        with np.errstate(all="ignore"), suppress(MzlibError):
+            found[:, index] = _at_seed(system, run, run.u[snapshot], sizes)
+    return Slopes(run.time[snapshots], found)
+
+
+def _at_seed(system: System, run: Run, seed: Array, sizes: Array) -> Array:
+    split, state = run.split, run.split.lift(seed)
+    velocity, jacobian = system.rhs(state), system.linearize(state)
+    source = split.unresolved(velocity)
+    turned = split.unresolved(jacobian(source))
+
+    def change_along(direction: Array, rate: float) -> Array:
+        """(direction·∇J₁₂) R̃, over a time that is short beside 1/rate, whatever the units."""
+        time = NUDGE / max(rate, 1 / (run.time[-1] - run.time[0]))
+        ahead, behind = (system.linearize(state + t * direction)(source) for t in (time, -time))
+        return split.resolved(ahead - behind) / (2 * time)
+
+    drift_rate = np.abs(split.resolved(velocity) / sizes).max()
+    own_rate = np.abs(turned).max() / np.abs(source).max() if source.any() else 0.0
+    return np.stack(
+        [
+            split.resolved(jacobian(turned)),
+            change_along(velocity - source, drift_rate),
+            change_along(source, max(drift_rate, own_rate)),
+        ]
+    )

@@ -1,0 +1,1 @@
+"""Steppers, exponentials, differences and compilation. Nothing here knows of Mori-Zwanzig."""

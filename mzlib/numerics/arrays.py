@@ -1,0 +1,35 @@
+"""The one array type of annotations, and views of arrays. Docstrings state shapes and types."""
+
+from collections.abc import Callable, Iterable, Iterator
+from itertools import islice
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+
+def real_view(values: Array) -> Array:
+    """Complex values as real and imaginary parts in turn, along the last axis."""
+    return np.ascontiguousarray(values).view(float)
+
+
+def without_tail(kernel: Array, share: float) -> Array:
+    """A kernel (lag, m) up to the last lag at which some mode passes this share of its peak."""
+    size = np.abs(kernel)
+    needed = (size > share * size.max(axis=0)).any(axis=1)
+    return kernel[: np.flatnonzero(needed).max(initial=0) + 1]
+
+
+def in_stretches(states: Iterable[Array], length: int = 16) -> Iterator[Array]:
+    """States (n,) gathered a few at a time, as (times, n)."""
+    remaining = iter(states)
+    while stretch := list(islice(remaining, length)):
+        yield np.array(stretch)
+
+
+def real_matrix(operator: Callable[[Array], Array], like: Array) -> Array:
+    """The matrix A with `operator(v).view(float) == v.view(float) @ A`, for v shaped as `like`."""
+    units = np.eye(like.view(float).size).view(like.dtype)
+    return real_view(operator(units))

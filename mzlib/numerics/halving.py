@@ -1,0 +1,49 @@
+"""A solution at any times, from a stepper whose steps are halved until they are accurate."""
+
+from collections.abc import Callable, Iterator
+from functools import lru_cache
+
+import numpy as np
+
+from mzlib.numerics.arrays import Array
+from mzlib.numerics.steppers import Map
+
+MOST_PARTS = 2**16
+ROUNDING = 1e-14
+
+
+class LostError(ArithmeticError):
+    """No subdivision follows row `row` of the batch beyond `elapsed`."""
+
+    def __init__(self, row: int, elapsed: float) -> None:
+        super().__init__(row, elapsed)
+        self.row, self.elapsed = row, elapsed
+
+
+def halving_orbit(
+    stepper: Callable[[float], Map], start: Array, times: Array, tolerance: float, origin: Array
+) -> Iterator[Array]:
+    """The states at `times`, one by one. A step passes if two half steps agree with it."""
+    step_of = lru_cache(32)(stepper)
+    state, reach, parts = start, abs(start - origin).max(), 1
+    yield state
+    for begun, gap in zip(times - times[0], np.diff(times), strict=False):
+        # Gaps that differ by rounding share their steppers.
+        gap, done = float(f"{gap:.11e}"), 0
+        while done < parts:
+            half = step_of(gap / parts / 2)
+            with np.errstate(all="ignore"):
+                fine = half(half(state))
+                error = abs(fine - step_of(gap / parts)(state)).max()
+                distance = max(abs(fine - origin).max(), reach)
+                allowed = tolerance * distance + ROUNDING * abs(fine).max()
+            if not error <= allowed < np.inf:
+                if parts == MOST_PARTS:
+                    raise LostError(0, begun + gap * done / parts)
+                parts, done = 2 * parts, 2 * done
+                continue
+            state, reach, done = fine, distance, done + 1
+            # A step of fourth order errs 32 times as much at twice the length.
+            if 64 * error <= allowed and done % 2 == 0:
+                parts, done = parts // 2, done // 2
+        yield state

@@ -1,0 +1,147 @@
+"""Propagation in Krylov spaces, each of which covers as many lags as the tolerance allows."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from mzlib.errors import MzlibError
+from mzlib.numerics.arrays import Array
+from mzlib.numerics.propagation.arnoldi import Arnoldi, Operator
+from mzlib.numerics.propagation.dense import dense_orbit
+
+_SIZES = (6, 12, 20, 30, 44, 60)
+# Errors are estimates, and a non-normal operator amplifies them.
+_SAFETY = 0.03
+_VANISHED = 1e-17
+# Norms square their entries.
+_OVERFLOW = 1e140
+
+
+class Space(Protocol):
+    """A kind of Krylov space for the generator A."""
+
+    @property
+    def rounding(self) -> float:
+        """The error, relative to the state, below which no space of this kind can get."""
+
+    def operator(self, step: float) -> Operator:
+        """What spans the space."""
+
+    def orbit(self, basis: Arnoldi, step: float, count: int) -> tuple[Array, Array]:
+        """The first vector's orbit in the basis, (count, size), and its error at each lag."""
+
+
+class TooStiffError(MzlibError):
+    """A lag would take more substeps than were allowed."""
+
+
+@dataclass(frozen=True)
+class Polynomial:
+    """Needs only products with A; their number grows with its norm."""
+
+    product: Operator
+    rounding: float = 1e-14
+
+    def operator(self, step: float) -> Operator:
+        return self.product
+
+    def orbit(self, basis: Arnoldi, step: float, count: int) -> tuple[Array, Array]:
+        states = dense_orbit(basis.hessenberg, np.eye(basis.size + 1)[0], step, count)
+        # The last component is the integral of the residual.
+        return states[:, :-1], abs(states[:, -1])
+
+
+def krylov_orbit(
+    space: Space,
+    start: Array,
+    observe: Operator,
+    step: float,
+    count: int,
+    tolerance: float,
+    most_substeps: int = 2**12,
+) -> Array:
+    """`observe`(exp(sA) `start`) at s = 0, `step`, …, as (count, output).
+
+    `observe` is linear over the reals. The error is within `tolerance` of the largest output.
+    From where the state overflows, outputs are NaN.
+    """
+    first = observe(start)
+    outputs = np.zeros((count, first.size), np.result_type(first, start))
+    outputs[0] = first
+    march = _March(space, observe, tolerance, np.asarray(start, outputs.dtype))
+    substeps, done = 1, 0
+    while done < (total := (count - 1) * substeps) and not march.has_vanished():
+        with np.errstate(all="ignore"):
+            reached = march.advance(step / substeps, total - done, total)
+        if not np.isfinite(reached).all():
+            outputs[done // substeps + 1 :] = np.nan
+            break
+        if len(reached) == 0:
+            substeps, done = 2 * substeps, 2 * done
+            if substeps > most_substeps:
+                raise TooStiffError(
+                    f"the system is too stiff: a step of {step:g} takes over {most_substeps} "
+                    "parts. Lower `dt`, or give a function a `jacobian` that is sparse."
+                )
+            continue
+        on_lags = reached[-(done + 1) % substeps :: substeps]
+        outputs[done // substeps + 1 :][: len(on_lags)] = on_lags
+        done += len(reached)
+        # Once a quick transient is over, longer steps will do.
+        if len(reached) >= 8 and substeps > 1 and done % 2 == 0:
+            substeps, done = substeps // 2, done // 2
+    return outputs
+
+
+@dataclass
+class _March:
+    space: Space
+    observe: Operator
+    tolerance: float
+    state: Array
+    largest_state: float = 0.0
+    largest_output: float = 0.0
+    # The most that `observe` has made of a unit vector.
+    gain: float = 0.0
+    reach: int = 256
+
+    def has_vanished(self) -> bool:
+        return bool(abs(self.state).max() <= _VANISHED * self.largest_state)
+
+    def advance(self, step: float, left: int, total: int) -> Array:
+        """Move on as far as one space allows, and return the outputs at the steps passed."""
+        norm = np.linalg.norm(self.state)
+        basis = Arnoldi(self.space.operator(step), self.state, _SIZES[-1])
+        wanted = min(left, 4 * self.reach)
+        observed: list[Array] = []
+        for size in _SIZES:
+            basis.grow_to(size)
+            if not (norm < _OVERFLOW and np.isfinite(basis.hessenberg).all()):
+                return np.array([np.nan])
+            observed += [self.observe(vector) for vector in basis.vectors[len(observed) : size]]
+            self.gain = max(self.gain, abs(np.array(observed)).max())
+            weights, errors = (norm * each for each in self.space.orbit(basis, step, wanted + 1))
+            outputs = weights @ np.array(observed[: basis.size])
+            states = np.maximum.accumulate(np.linalg.norm(weights, axis=1))
+            peaks = np.maximum.accumulate(abs(outputs).max(axis=1))
+            is_sound = (errors <= self._allowed(states, peaks, total)) & np.isfinite(states)
+            passed = int(np.logical_and.accumulate(is_sound[1:]).sum())
+            if passed == wanted or basis.is_invariant:
+                break
+        if passed == 0 and basis.is_invariant and not np.isfinite(states[1]):
+            return np.array([np.nan])
+        if passed:
+            self.state = weights[passed] @ basis.vectors[:-1]
+            self.largest_state = max(self.largest_state, states[passed])
+            self.largest_output = max(self.largest_output, peaks[passed])
+            self.reach = max(passed, 8)
+        return outputs[1 : passed + 1]
+
+    def _allowed(self, states: Array, peaks: Array, total: int) -> Array:
+        """Each step has an equal share of the tolerance, as an error in the state."""
+        states = np.maximum(states, self.largest_state)
+        peaks = np.maximum(peaks, self.largest_output)
+        scale = np.minimum(states, peaks / self.gain) if self.gain else states
+        share = np.arange(states.size) / total
+        return np.maximum(_SAFETY * self.tolerance * share * scale, self.space.rounding * states)

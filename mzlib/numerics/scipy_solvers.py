@@ -1,0 +1,82 @@
+"""A solution at any times from SciPy's solvers: explicit, until the equation proves stiff."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+import scipy
+
+from mzlib.numerics.arrays import Array
+from mzlib.numerics.halving import LostError
+from mzlib.numerics.steppers import Map
+
+MOST_STEPS_BETWEEN_TIMES = 20_000
+_STEPS_BETWEEN_CHECKS = 40
+# DOP853 is stable up to about 6, and stays far below that when accuracy sets its step.
+_STIFF_STEP = 3
+
+
+def scipy_orbit(
+    rhs: Map,
+    jacobian: Callable[[Array], Any],
+    start: Array,
+    times: Array,
+    tolerance: float,
+    negligible: Array,
+) -> Iterator[Array]:
+    """The states at `times`, one by one. `negligible` is the absolute tolerance of each variable.
+
+    Complex states are solved as pairs of reals, on which `jacobian(state)` is the matrix.
+    """
+
+    def as_state(reals: Array) -> Array:
+        return np.ascontiguousarray(reals).view(start.dtype)
+
+    def velocity(_: float, reals: Array) -> Array:
+        return rhs(as_state(reals)).view(float)
+
+    elapsed = times - times[0]
+    floor = np.repeat(negligible, 2 if np.iscomplexobj(start) else 1)
+    options = {"t_bound": elapsed[-1], "rtol": max(tolerance, 1e-13), "atol": floor}
+    yield start
+    if not np.isfinite(rhs(start)).all():
+        raise LostError(0, 0.0)
+    with np.errstate(all="ignore"):
+        solver = scipy.integrate.DOP853(velocity, 0.0, start.view(float), **options)
+    reached, steps, steps_at_last_time = 1, 0, 0
+    while reached < len(elapsed):
+        with np.errstate(all="ignore"):
+            solver.step()
+            steps += 1
+            if solver.status == "failed" or steps - steps_at_last_time > MOST_STEPS_BETWEEN_TIMES:
+                raise LostError(0, solver.t)
+            due = elapsed[reached : np.searchsorted(elapsed, solver.t, "right")]
+            states = list(solver.dense_output()(due).T) if due.size else []
+            if not np.isfinite(states).all():
+                raise LostError(0, solver.t_old)
+            if steps % _STEPS_BETWEEN_CHECKS == 0 and _is_held_back(solver, floor / tolerance):
+                solver = scipy.integrate.Radau(
+                    velocity, solver.t, solver.y, jac=lambda _, y: jacobian(as_state(y)), **options
+                )
+        if due.size:
+            reached, steps_at_last_time = reached + due.size, steps
+            yield from map(as_state, states)
+
+
+def _is_held_back(solver: Any, scales: Array) -> bool:
+    """Whether stability limits an explicit solver's step, with many steps still to go."""
+    if not isinstance(solver, scipy.integrate.DOP853):
+        return False
+    if solver.t_bound - solver.t < (100 + solver.n) * solver.step_size:
+        return False
+    # The power method finds the fastest rate.
+    nudge = 1e-3 * (scales + abs(solver.y))
+    direction = np.random.default_rng(0).normal(size=solver.n)
+    growth = []
+    for _ in range(12):
+        direction /= np.linalg.norm(direction)
+        direction = (solver.fun(solver.t, solver.y + nudge * direction) - solver.f) / nudge
+        growth.append(np.linalg.norm(direction))
+        if not 0 < growth[-1] < np.inf:
+            return False
+    return bool(np.exp(np.log(growth[4:]).mean()) * solver.step_size > _STIFF_STEP)

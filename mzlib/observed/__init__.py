@@ -1,1 +1,0 @@
-"""A run that the user observed: its snapshots stand in for our own solve."""

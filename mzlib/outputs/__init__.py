@@ -1,0 +1,1 @@
+"""Result files, figures, the report and the paper's claims."""

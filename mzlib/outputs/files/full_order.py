@@ -1,0 +1,79 @@
+"""full_order.nc"""
+
+import hashlib
+import json
+from pathlib import Path
+from typing import Any
+
+from mzlib.dynamics.full_order import Picture, Run
+from mzlib.dynamics.split import Basis, Selection, Split
+from mzlib.outputs.files.netcdf import opened, read
+from mzlib.stages.table import Table, Variable
+
+
+def run_id(run: Run) -> str:
+    """Ties kernels to their run. A chaotic run differs between machines for equal settings."""
+    return hashlib.sha256(run.time.tobytes() + run.u.tobytes()).hexdigest()[:16]
+
+
+def run_table(run: Run) -> Table:
+    variables = {
+        "time": Variable(("time",), run.time, "time"),
+        "mode": Variable(("mode",), run.split.modes, "resolved mode"),
+        "u": Variable(("time", "mode"), run.u, "the resolved state"),
+        "subgrid": Variable(("time", "mode"), run.subgrid, "the exact subgrid term w"),
+        "start": Variable(("unknown",), run.start, "the whole first state"),
+        **_picture_variables(run.picture),
+    }
+    if isinstance(run.split, Basis):
+        variables["basis"] = Variable(("unknown", "mode"), run.split.vectors, "resolved vectors")
+    elif isinstance(run.split, Selection):
+        variables["index"] = Variable(("mode",), run.split.indices, "place in the state, from 0")
+    if run.envelope is not None:
+        variables["envelope"] = Variable(("unknown",), run.envelope, "largest size in the run")
+    if run.states is not None:
+        variables["states"] = Variable(("time", "unknown"), run.states, "the whole state")
+    attributes = {"run_id": run_id(run), "lag_step": run.lag_step, "substeps": run.substeps}
+    return Table(variables, attributes, run.warnings)
+
+
+def read_run(path: Path, with_states: bool = False) -> Run:
+    with opened(path) as file:
+        name, columns = _picture_names("field" in file.variables)
+        picture = Picture(
+            name == "field", read(file[f"{name}_time"]), read(file[columns]), read(file[name])
+        )
+        return Run(
+            _read_split(file),
+            read(file["time"]),
+            float(file.lag_step),
+            read(file["u"]),
+            read(file["subgrid"]),
+            read(file["start"]),
+            picture,
+            read(file["states"]) if with_states else None,
+            int(file.substeps),
+            json.loads(file.warnings),
+            read(file["envelope"]) if "envelope" in file.variables else None,
+        )
+
+
+def _picture_names(is_field: bool) -> tuple[str, str]:
+    return ("field", "x") if is_field else ("state", "variable")
+
+
+def _picture_variables(picture: Picture) -> dict[str, Variable]:
+    name, columns = _picture_names(picture.is_field)
+    return {
+        f"{name}_time": Variable((f"{name}_time",), picture.time, "time"),
+        columns: Variable((columns,), picture.columns, columns),
+        name: Variable(
+            (f"{name}_time", columns), picture.values, "the solution, thinned for plots"
+        ),
+    }
+
+
+def _read_split(file: Any) -> Split:
+    if "basis" in file.variables:
+        return Basis(read(file["basis"]), read(file["mode"]))
+    return Selection(read(file["index"]), len(file.dimensions["unknown"]), read(file["mode"]))

@@ -1,0 +1,43 @@
+"""The few numbers that stand for a case in a table."""
+
+import json
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from mzlib.outputs.files.logs import case_failure
+from mzlib.outputs.files.netcdf import opened, read, read_header
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A case that failed has a `failure`, and no numbers."""
+
+    failure: str = ""
+    error: float = np.nan
+    length: float = np.nan
+    """The memory length of the cut-off mode, which is the last resolved one."""
+    longest_length: float = np.nan
+    m: int | None = None
+    warnings: list[str] = field(default_factory=list)
+    header: dict[str, Any] = field(default_factory=dict)
+    """The attributes of memory.nc."""
+
+
+def read_outcome(folder: Path) -> Outcome:
+    if not ((folder / "memory.nc").exists() and (folder / "decay.nc").exists()):
+        return Outcome(failure=case_failure(folder))
+    header = read_header(folder / "memory.nc")
+    with opened(folder / "decay.nc") as decay:
+        length, modes = read(decay["length"]), read(decay["mode"])
+        warnings = json.loads(header["warnings"]) + json.loads(decay.warnings)
+    return Outcome(
+        error=float(header["error"]),
+        length=float(length[-1]),
+        longest_length=float(length.max()),
+        m=int(np.count_nonzero(modes)),
+        warnings=warnings,
+        header=header,
+    )

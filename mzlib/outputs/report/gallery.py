@@ -1,0 +1,34 @@
+"""The sections that show figures."""
+
+from collections.abc import Iterator
+
+from mzlib.outputs.figures.catalogue import CASE_FIGURES, SWEEP_FIGURES, figure_files, paper_files
+from mzlib.outputs.report import captions
+from mzlib.outputs.report.contents import Contents, Picture, Section
+
+
+def paper_sections(contents: Contents) -> Iterator[Section]:
+    for title, texts in captions.PAPER.items():
+        pictures = [
+            Picture(paper_files(number)[0], f"Figure {number}", text)
+            for number, text in texts.items()
+        ]
+        yield from _section(contents, title, pictures)
+
+
+def case_sections(contents: Contents) -> Iterator[Section]:
+    for name in contents.cases:
+        pictures = [Picture(figure_files(name, f)[0], *captions.CASE[f]) for f in CASE_FIGURES]
+        if not contents.outcomes[name].failure:
+            yield from _section(contents, f"Case {name}", pictures)
+
+
+def sweep_sections(contents: Contents) -> Iterator[Section]:
+    for name in contents.sweeps:
+        pictures = [Picture(figure_files(name, f)[0], *captions.SWEEP[f]) for f in SWEEP_FIGURES]
+        yield from _section(contents, f"Sweep {name}", pictures)
+
+
+def _section(contents: Contents, title: str, pictures: list[Picture]) -> Iterator[Section]:
+    if planned := [picture for picture in pictures if contents.plans(picture.png)]:
+        yield Section(title, "gallery.html", {"pictures": planned})

@@ -1,0 +1,59 @@
+"""A whole case in one call, without files."""
+
+import numbers
+import warnings
+from typing import Any
+
+import xarray as xr
+from threadpoolctl import threadpool_limits
+
+from mzlib.errors import InputError, MzlibWarning
+from mzlib.inputs import systems
+from mzlib.inputs.settings.checking import check_case
+from mzlib.kernels import method_named
+from mzlib.memory.slope import kernel_slopes
+from mzlib.stages.assembly import decay_table, memory_table
+from mzlib.stages.full_order import run_full_order
+from mzlib.stages.kernel import method_for, noise_of
+from mzlib.stages.summation import sum_kernels
+from mzlib.stages.table import Table
+
+
+def estimate(*, workers: int = 1, **settings: Any) -> xr.Dataset:
+    """Measure the memory of one case, given by the keys that it has in a config.
+
+    Returns the variables of memory.nc and decay.nc. Kernels are summed as they are computed, on
+    `workers` cores, and none is kept. Doubts about the result are issued as `MzlibWarning`.
+
+    >>> result = estimate(system="burgers", m=16, n=128, nu=0.02, dt=0.005, t_final=2)
+    >>> result.length.dims
+    ('mode',)
+    """
+    if not isinstance(workers, numbers.Integral) or workers < 1:
+        raise InputError(f"`workers`: must be a whole number of at least 1, not `{workers}`.")
+    case = check_case(settings | {"closures": None})
+    if settings.get("closures"):
+        message = "`closures` is left out: `mzlib run` builds closed models, `estimate` does not."
+        warnings.warn(message, MzlibWarning, stacklevel=2)
+    with threadpool_limits(1):
+        problem = systems.build(case)
+        run = run_full_order(problem, method_named(case.kernel.method).NEEDS_STATES)
+        method = method_for(problem.system, run, case.kernel)
+        sums = sum_kernels(case, method, workers)
+        noise = noise_of(method, case.kernel.stride)
+        memory = memory_table(run, sums, noise, kernel_slopes(method.system, run))
+        decay = decay_table(run, sums)
+    both = Table(
+        memory.variables | decay.variables,
+        memory.attributes | decay.attributes,
+        memory.warnings + decay.warnings,
+    )
+    for warning in both.warnings:
+        warnings.warn(warning, MzlibWarning, stacklevel=2)
+    variables = {
+        name: (dims, values, {"long_name": meaning})
+        for name, (dims, values, meaning) in both.variables.items()
+    }
+    return xr.Dataset(
+        variables, attrs=both.header(case.model_dump(exclude={"closures"}, warnings=False))
+    )

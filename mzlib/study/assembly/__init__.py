@@ -1,0 +1,1 @@
+"""Kernel shards → memory.nc and decay.nc"""

@@ -1,0 +1,1 @@
+"""Closed models: calibrated, tried on unseen runs and ranked."""

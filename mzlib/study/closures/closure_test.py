@@ -1,0 +1,31 @@
+"""Writes closures/test-*.nc. One job runs the truth and every model, so their times compare."""
+
+from threadpoolctl import threadpool_limits
+
+from mzlib.errors import MzlibError
+from mzlib.inputs import systems
+from mzlib.outputs.files.closures import (
+    coefficients_file,
+    comparison_file,
+    comparison_table,
+    read_coefficients,
+)
+from mzlib.outputs.files.full_order import read_run
+from mzlib.outputs.files.netcdf import write_table
+from mzlib.stages.closures import compare
+from mzlib.study.order import Order
+
+
+def run(order: Order) -> None:
+    test, title, models = (order.arguments[key] for key in ("test", "title", "models"))
+    measured = read_run(order.folder / "full_order.nc")
+    known = read_coefficients(coefficients_file(order.folder))
+    try:
+        with threadpool_limits(1):
+            found = compare(systems.build(order.case), measured, known, models, order.config_folder)
+    except MzlibError as error:
+        raise MzlibError(f"test run with {title}: {error}") from None
+    for warning in found.warnings:
+        print(f"mzlib: warning: {order.name}: test run with {title}: {warning}")
+    table = order.stamped(comparison_table(found))
+    write_table(comparison_file(order.folder, test), table, order.settings)

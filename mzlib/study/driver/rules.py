@@ -1,0 +1,116 @@
+"""What the rules need to know, taken from the plan."""
+
+import os
+import re
+import shlex
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from mzlib.errors import MzlibError
+from mzlib.inputs.settings.document import Document, read_document
+from mzlib.inputs.settings.layers import layered
+from mzlib.inputs.settings.study import Study, check_study
+from mzlib.study.driver import bundle
+from mzlib.study.planning import goals
+from mzlib.study.planning.extras import entries_shown
+from mzlib.study.planning.job import Job
+
+Planner = Callable[..., Job]
+"""Takes the study, the case or sweep of a rule, and its other wildcards by name."""
+
+
+@contextmanager
+def refusing() -> Iterator[None]:
+    """End with the message alone. Snakemake would wrap an exception in a traceback."""
+    try:
+        yield
+    except MzlibError as error:
+        print(f"mzlib: {error}", file=sys.stderr)
+        raise SystemExit(2) from None
+
+
+def study_of(workflow: Any) -> Study:
+    """The config of this run, with Snakemake's `--configfile` and `--config` laid over it."""
+    with refusing():
+        document = read_document(Path(os.environ.get(bundle.CONFIG_VARIABLE, bundle.PAPER_CONFIG)))
+        for path in workflow.config_settings.configfiles:
+            document = layered(document, read_document(Path(path)))
+        if workflow.config_settings.config:
+            document = layered(document, Document("--config", workflow.config_settings.config))
+        return check_study(document)
+
+
+def one_of(names: Iterable[str]) -> str:
+    """A wildcard's constraint. Without names it matches nothing."""
+    return "|".join(map(re.escape, names)) or "(?!)"
+
+
+def job_command(study: Study) -> str:
+    """The command that reads an order. It imports the very mzlib that made the plan."""
+    words = [sys.executable, "-P", "-m", "mzlib.study", str(study.folder)]
+    if not bundle.IS_INSTALLED:
+        paths = filter(None, [str(bundle.ROOT), os.environ.get("PYTHONPATH")])
+        words = ["env", f"PYTHONPATH={os.pathsep.join(paths)}", *words]
+    return shlex.join(words)
+
+
+class Plan:
+    """Turns a planner into the functions of wildcards that a rule's directives take."""
+
+    def __init__(self, workflow: Any, study: Study) -> None:
+        self.workflow, self._configured = workflow, study
+        self.jobs: dict[str, Job] = {}
+        """The jobs that Snakemake has asked about, by each of their outputs."""
+
+    @cached_property
+    def study(self) -> Study:
+        """With `shown` as the targets make it. They are not known while the rules are read."""
+        shown = entries_shown(self._configured, self.workflow.dag_settings.targets)
+        return replace(self._configured, shown=shown)
+
+    def targets(self, goal: str | None = None) -> Callable[[Any], list[str]]:
+        def outputs(wildcards: Any) -> list[str]:
+            with refusing():
+                jobs = goals.jobs_for(self.study, goal) if goal else goals.everything(self.study)
+            return [str(path) for job in jobs for path in job.outputs]
+
+        return outputs
+
+    def inputs(self, planner: Planner) -> Callable[[Any], list[str]]:
+        def paths(wildcards: Any) -> list[str]:
+            with refusing():
+                job = self._job(planner, wildcards)
+                if str(job.outputs[0]) not in self.jobs:
+                    self.jobs |= dict.fromkeys(map(str, job.outputs), job)
+                    self._rebuild_if_faulty(job)
+            return [str(path) for path in job.inputs]
+
+        return paths
+
+    def order(self, planner: Planner) -> Callable[[Any], str]:
+        return lambda wildcards: self._job(planner, wildcards).order()
+
+    def mem_mb(self, planner: Planner) -> Callable[[Any, int], int]:
+        return lambda wildcards, attempt: self._job(planner, wildcards).cost.mem_mb(attempt)
+
+    def runtime(self, planner: Planner) -> Callable[[Any, int], int]:
+        return lambda wildcards, attempt: self._job(planner, wildcards).cost.minutes(attempt)
+
+    def _job(self, planner: Planner, wildcards: Any) -> Job:
+        values = dict(wildcards.items())
+        name = [values.pop(key) for key in ("case", "sweep") if key in values]
+        return planner(self.study, *name, **values)
+
+    def _rebuild_if_faulty(self, job: Job) -> None:
+        if not self.workflow.is_main_process:
+            return
+        for path in job.outputs:
+            if (fault := job.fault(path)) is not None:
+                self.workflow.dag.forcefiles.add(str(path))
+                if fault:
+                    print(f"mzlib: {fault}, so it will be rebuilt.", file=sys.stderr)

@@ -1,0 +1,1 @@
+"""Settings → full_order.nc"""

@@ -1,0 +1,1 @@
+"""full_order.nc → kernel shards"""

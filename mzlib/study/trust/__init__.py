@@ -1,0 +1,1 @@
+"""The paper's claims, and a case by each kernel method."""
