@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from mzlib.numerics.arrays import Array
 from mzlib.version import __version__
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 class Variable(NamedTuple):

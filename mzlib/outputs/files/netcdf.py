@@ -1,9 +1,14 @@
-"""Tables as netCDF files. Complex values get a last dimension `complex` of size 2."""
+"""Tables as netCDF files, with a checksum on every variable.
+
+Format 1 gave complex values a last dimension `complex` of size 2. With `auto_complex`, netCDF4
+overruns a buffer on such a variable if it is chunked, as a checksum requires. Since format 2 they
+are a compound type (r, i), and `_Pairs` makes the two formats look alike to the code.
+"""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import netCDF4
 import numpy as np
@@ -36,17 +41,60 @@ def fill(file: Any, table: Table, settings: dict[str, Any]) -> None:
 
 
 def declare(file: Any, name: str, variable: Variable, **options: Any) -> Any:
-    """A checksummed variable like this one, with any dimensions that the file lacks."""
-    stored = as_real(variable.values)
-    dims = (*variable.dims, "complex") if np.iscomplexobj(variable.values) else variable.dims
-    for dim, size in zip(dims, stored.shape, strict=True):
+    """A checksummed variable like this one, with any dimensions that the file lacks.
+
+    A complex one takes complex values, or their `as_real`.
+    """
+    dims, values = variable.dims, np.asarray(variable.values)
+    for dim, size in zip(dims, values.shape, strict=True):
         if dim not in file.dimensions:
             file.createDimension(dim, size)
+    if "chunksizes" in options:
+        options["chunksizes"] = options["chunksizes"][: len(dims)]
+    kind = _pair_type(file, values.dtype) if np.iscomplexobj(values) else values.dtype
     declared = file.createVariable(
-        name, stored.dtype, dims, fletcher32=bool(dims), fill_value=False, **options
+        name, kind, dims, fletcher32=bool(dims), fill_value=False, **options
     )
     declared.long_name = variable.meaning
-    return declared
+    return _Pairs(declared) if np.iscomplexobj(values) else declared
+
+
+def _pair_type(file: Any, dtype: np.dtype) -> Any:
+    part = np.finfo(dtype).dtype
+    return file.cmptypes.get(dtype.name) or file.createCompoundType(
+        np.dtype([("r", part), ("i", part)]), dtype.name
+    )
+
+
+class _Pairs:
+    """A variable of (r, i) pairs, seen as a real one with a last dimension `complex`."""
+
+    __slots__ = ("_stored",)
+
+    def __init__(self, stored: Any) -> None:
+        self._stored = stored
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stored, name)
+
+    @property
+    def dimensions(self) -> tuple[str, ...]:
+        return (*self._stored.dimensions, "complex")
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return (*self._stored.shape, 2)
+
+    @property
+    def dtype(self) -> np.dtype:
+        return self._stored.dtype["r"]
+
+    def __getitem__(self, place: Any) -> Array:
+        return np.asarray(self._stored[place], order="C")[..., np.newaxis].view(self.dtype)
+
+    def __setitem__(self, place: Any, values: Array) -> None:
+        parts = np.ascontiguousarray(as_real(values), self.dtype)
+        self._stored[place] = parts.view(self._stored.dtype).squeeze(-1)
 
 
 def as_real(values: Array) -> Array:
@@ -71,6 +119,9 @@ def opened(path: Path) -> Iterator[Any]:
         with netCDF4.Dataset(path) as file:
             file.set_auto_maskandscale(False)
             _check_version(path, file)
+            for name, variable in file.variables.items():
+                if isinstance(variable.datatype, netCDF4.CompoundType):
+                    file.variables[name] = cast(Any, _Pairs(variable))
             yield file
     except PermissionError:
         raise ResultError(f"{path}: cannot be read. Check its permissions.") from None

@@ -47,7 +47,7 @@ def test_every_file_records_its_origin(folder):
     assert len(files) == 5
     for path in files:
         header = mzlib.load(path).attrs
-        assert (header["format_version"], header["mzlib_version"]) == (1, mzlib.__version__)
+        assert (header["format_version"], header["mzlib_version"]) == (2, mzlib.__version__)
         assert SMALL_BURGERS.keys() <= json.loads(header["settings"]).keys()
 
 
