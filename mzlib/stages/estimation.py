@@ -8,10 +8,10 @@ import xarray as xr
 from threadpoolctl import threadpool_limits
 
 from mzlib.errors import InputError, MzlibWarning
-from mzlib.inputs import systems
 from mzlib.inputs.settings.checking import check_case
 from mzlib.kernels import method_named
 from mzlib.memory.slope import kernel_slopes
+from mzlib.stages.admission import admitted, time_warning
 from mzlib.stages.assembly import decay_table, memory_table
 from mzlib.stages.full_order import run_full_order
 from mzlib.stages.kernel import method_for, noise_of
@@ -24,6 +24,7 @@ def estimate(*, workers: int = 1, **settings: Any) -> xr.Dataset:
 
     Returns the variables of memory.nc and decay.nc. Kernels are summed as they are computed, on
     `workers` cores, and none is kept. Doubts about the result are issued as `MzlibWarning`.
+    A case that cannot fit in memory is refused at once, and one that may take hours is announced.
 
     >>> result = estimate(system="burgers", m=16, n=128, nu=0.02, dt=0.005, t_final=2)
     >>> result.length.dims
@@ -36,7 +37,9 @@ def estimate(*, workers: int = 1, **settings: Any) -> xr.Dataset:
         message = "`closures` is left out: `mzlib run` builds closed models, `estimate` does not."
         warnings.warn(message, MzlibWarning, stacklevel=2)
     with threadpool_limits(1):
-        problem = systems.build(case)
+        problem, size = admitted(case)
+        if warning := time_warning(case, size, workers):
+            warnings.warn(warning, MzlibWarning, stacklevel=2)
         run = run_full_order(problem, method_named(case.kernel.method).NEEDS_STATES)
         method = method_for(problem.system, run, case.kernel)
         sums = sum_kernels(case, method, workers)

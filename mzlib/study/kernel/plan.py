@@ -29,7 +29,7 @@ def shards(study: Study, name: str) -> list[Job]:
             settings,
             {"index": index, "count": count, "run_fingerprint": run.fingerprint},
             code_digest(module_of(case.kernel.method)),
-            cost.kernel_cost(case, run.arguments["keep_states"], count),
+            cost.kernel_cost(case, count),
             label=f"shard-{index + 1}-of-{count}",
         )
         for index in range(count)

@@ -9,6 +9,7 @@ from mzlib.errors import InputError, MzlibError
 from mzlib.inputs import systems
 from mzlib.inputs.settings.study import Study
 from mzlib.outputs.files.layout import RESULTS
+from mzlib.stages.cost import in_bytes
 from mzlib.study.planning.job import Job
 
 
@@ -39,10 +40,3 @@ def disk_warning(jobs: Iterable[Job]) -> str:
         f"the results may not fit on the disk: up to {in_bytes(needed)} (less if the kernels "
         f"decay early), and {in_bytes(free)} is free. Set `kernel.stride` or `kernel.max_lag`."
     )
-
-
-def in_bytes(count: float) -> str:
-    for unit, size in (("TB", 1e12), ("GB", 1e9)):
-        if count >= size:
-            return f"{count / size:,.1f} {unit}"
-    return f"{count / 1e6:.0f} MB"
