@@ -15,3 +15,25 @@ def shared():
     if not folder or not Path(folder).is_dir():
         pytest.skip("set MZLIB_SHARED to the folder of reference values and outside data")
     return Path(folder).absolute()
+
+
+# These start Snakemake, draw or compile in most of their tests.
+SLOW = (
+    "study/",
+    "cli/",
+    "outputs/figures/",
+    "outputs/report/",
+    "outputs/files/test_results.py",
+    "kernels/banded/test_cache.py",
+    "kernels/test_path.py",
+    "closures/test_paper_cases.py",
+    "stages/test_reference_values.py",
+    "test_tutorial.py",
+)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.nodeid.removeprefix("tests/").startswith(SLOW):
+            item.add_marker(pytest.mark.slow)

@@ -49,7 +49,7 @@ def test_each_case_is_compared_by_the_methods_that_can_take_it(space):
 
 def test_run_trust_puts_the_comparisons_into_the_report(space):
     space.configure({"run": ["trust"], "cases": CASES})
-    assert space.rebuilt_by() == {"report.html", "summary.csv"}
+    assert space.rebuilt_by() == set()
     assert "Methods on burgers" in Page(space.results / "report.html").sections
 
 
