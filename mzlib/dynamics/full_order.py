@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from mzlib.dynamics.split import Split
+from mzlib.dynamics.split import Basis, Split
 from mzlib.dynamics.system import System
 from mzlib.errors import BlowUpError
 from mzlib.numerics.arrays import Array
@@ -17,6 +17,7 @@ from mzlib.numerics.progress import Progress, silent
 STEP_ERROR = 1e-3
 # The error of one step of a system that chooses its own steps.
 ORBIT_ERROR = 1e-9
+SIZED_SEEDS = 3
 PICTURE_COLUMNS = 600
 PICTURE_VALUES = 400_000
 
@@ -121,7 +122,16 @@ def record(
 
 
 def sized_like(system: System, run: Run) -> System:
-    return system if run.envelope is None else system.sized_by(run.envelope)
+    """The system, with scales that hold for the run and for its seeds."""
+    if run.envelope is None:
+        return system
+    seeds = run.split.lift(run.u[np.linspace(0, len(run.u) - 1, SIZED_SEEDS + 1).astype(int)[1:]])
+    envelope = run.envelope
+    if isinstance(run.split, Basis):
+        # A projection spreads each variable over those that share a vector with it.
+        envelope = np.maximum(envelope, abs(run.split.vectors).max(axis=1) * abs(run.u).max())
+    step = (run.time[-1] - run.time[0]) / (len(run.time) - 1)
+    return system.sized_by(envelope, np.vstack([run.start, seeds]), step)
 
 
 @contextmanager

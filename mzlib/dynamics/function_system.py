@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from functools import cache
 from typing import Any
 
 import numpy as np
@@ -12,12 +11,16 @@ from mzlib.dynamics.split import Selection, Split
 from mzlib.dynamics.system import PseudoOrthogonal, System
 from mzlib.errors import InputError
 from mzlib.numerics.arrays import Array, real_matrix
-from mzlib.numerics.differences import directional_derivative
+from mzlib.numerics.differences import FIRST_STEP, Probe, directional_derivative
 from mzlib.numerics.flow import Flow
+from mzlib.numerics.scales import balanced_scales
 from mzlib.numerics.scipy_solvers import scipy_orbit
 from mzlib.numerics.steppers import Map
 
 _EPSILON = np.finfo(float).eps
+_ABOVE_ROUNDING = 1e8
+# A run's error is relative down to this share of a variable's scale.
+_BELOW_SCALE = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +32,9 @@ class FunctionSystem(System):
     jvp: Callable[[Array, Array], Array] | None = None
     """J(φ) v"""
     sizes: Array | None = None
-    """How large each variable gets, which sets the steps of differences."""
+    """The scale of each variable, as `sized_by` measures it."""
+    first_step: float = FIRST_STEP
+    """Of differences, as a share of the scales."""
 
     def rhs(self, state: Array) -> Array:
         return _each(self.function, state)
@@ -48,21 +53,19 @@ class FunctionSystem(System):
         return matrix if scipy.sparse.issparse(matrix) else None
 
     def scales(self, state: Array) -> Array:
-        floor = 1e-3 * abs(state).max() if self.sizes is None else self.sizes
-        sizes = np.maximum(abs(state), floor)
-        largest = sizes.max() or 1.0
-        sizes = np.where(sizes > 1e-30 * largest, sizes, largest)
-        # A variable may be small only by symmetry or decay, among terms that round as large ones
-        # do. A step in its own scale would drown in that rounding.
-        rounding = self._rounding(state)
-        is_usual = (sizes >= 1e-2 * largest) & (rounding > 0)
-        if not is_usual.any():
-            return sizes
-        usual = np.median((rounding / sizes)[is_usual])
-        return np.clip(1e-4 * rounding / usual, sizes, largest)
+        if self.sizes is None:
+            return self.sized_by(abs(state), state[np.newaxis], 1.0).scales(state)
+        return np.maximum(abs(state), self.sizes)
 
-    def sized_by(self, envelope: Array) -> System:
-        return replace(self, sizes=envelope)
+    def sized_by(self, envelope: Array, states: Array, step: float) -> "FunctionSystem":
+        probe = Probe(self.function, states)
+        # A variable may be small only by symmetry or decay, among terms that round as large ones
+        # do. A step in its own size would drown in that rounding.
+        least = _ABOVE_ROUNDING * step * probe.rounding()
+        return replace(self, sizes=balanced_scales(probe.spread, envelope, step, least))
+
+    def by_differences(self, shortened: float) -> System:
+        return FunctionSystem(self.function, sizes=self.sizes, first_step=FIRST_STEP / shortened)
 
     def takes_fixed_steps(self) -> bool:
         return False
@@ -70,8 +73,19 @@ class FunctionSystem(System):
     def orbit(
         self, start: Array, times: Array, tolerance: float, origin: Array | None = None
     ) -> Iterator[Array]:
-        negligible = self._negligible(start, times[1] - times[0], tolerance)
-        return scipy_orbit(self.rhs, self.real_jacobian, start, times, tolerance, negligible)
+        step = times[1] - times[0]
+        system = self
+        if self.sizes is None:
+            # The first move gives a size to what a source drives from zero.
+            with np.errstate(all="ignore"):
+                moves = np.where(start == 0, np.nan_to_num(step * abs(self.function(start))), 0)
+            sizes = abs(start) + np.minimum(moves, abs(start).max() or np.inf)
+            system = self.sized_by(sizes, start[np.newaxis], step)
+        rounding = Probe(self.function, start[np.newaxis]).rounding()
+        negligible = np.maximum(
+            _BELOW_SCALE * tolerance * system.scales(start), 10 * step * rounding
+        )
+        return scipy_orbit(self.rhs, system.real_jacobian, start, times, tolerance, negligible)
 
     def orthogonal(self, split: Split) -> Flow:
         return _Orthogonal(self, split)
@@ -87,7 +101,7 @@ class FunctionSystem(System):
         return scipy.sparse.kron(matrix.real, np.eye(2)) + scipy.sparse.kron(matrix.imag, times_i)
 
     def _differenced(self, state: Array, direction: Array, scales: Array) -> Array:
-        image = directional_derivative(self.function, state, direction, scales)
+        image = directional_derivative(self.function, state, direction, self.first_step * scales)
         if not np.isfinite(image).all() and np.isfinite(direction).all():
             raise InputError(
                 f"rhs: component {np.isfinite(image).argmin() + 1} is not finite on both sides of "
@@ -95,22 +109,6 @@ class FunctionSystem(System):
                 "Give `jacobian`, or measure those variables from a value where it is smooth."
             )
         return image
-
-    def _rounding(self, state: Array) -> Array:
-        """How much each component of R changes with the last digits of the state."""
-        jitters = 1 + 4 * _EPSILON * _signs(state.size)
-        with np.errstate(all="ignore"):
-            change = abs(self.rhs(state * jitters) - self.function(state)).max(axis=0)
-        return np.where(np.isfinite(change), change, 0)
-
-    def _negligible(self, start: Array, dt: float, tolerance: float) -> Array:
-        """An absolute tolerance for each variable in its own units, above what rounding leaves."""
-        sizes = abs(start) if self.sizes is None else self.scales(start)
-        first_move = np.minimum(dt * abs(self.function(start)), sizes.max() or np.inf)
-        sizes = np.where(sizes > 0, sizes, first_move)
-        known = sizes > 1e-20 * sizes.max()
-        sizes = np.where(known, sizes, sizes[known].min(initial=sizes.max() or 1.0))
-        return np.maximum(1e-2 * tolerance * sizes, 10 * dt * self._rounding(start))
 
 
 @dataclass(frozen=True)
@@ -143,11 +141,6 @@ class _Orthogonal(PseudoOrthogonal):
             return whole
         ones = np.ones(state.view(float).size).view(state.dtype)
         return whole - truncated * self.split.truncate(ones).view(float)
-
-
-@cache
-def _signs(size: int) -> Array:
-    return np.random.default_rng(0).choice([-1.0, 1.0], (2, size))
 
 
 def _each(function: Map, states: Array) -> Array:

@@ -1,7 +1,7 @@
 """dφ/dt = A φ, for a dense or a sparse A. It is solved by the exponential, so A may be stiff."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from mzlib.dynamics.system import PseudoOrthogonal, System
 from mzlib.numerics.arrays import Array
 from mzlib.numerics.flow import Flow
 from mzlib.numerics.halving import LostError
+from mzlib.numerics.scales import balanced_scales
 from mzlib.numerics.steppers import Map
 
 _VALUES_AT_ONCE = 2**21
@@ -19,6 +20,7 @@ _VALUES_AT_ONCE = 2**21
 @dataclass(frozen=True, eq=False)
 class Linear(System):
     matrix: Any
+    sizes: Array | None = None
 
     def rhs(self, state: Array) -> Array:
         rows = state.reshape(-1, state.shape[-1])
@@ -32,6 +34,12 @@ class Linear(System):
 
     def constant_jacobian(self) -> Any:
         return self.matrix
+
+    def scales(self, state: Array) -> Array:
+        return super().scales(state) if self.sizes is None else self.sizes
+
+    def sized_by(self, envelope: Array, states: Array, step: float) -> System:
+        return replace(self, sizes=balanced_scales(abs(self.matrix).__matmul__, envelope, step))
 
     def takes_fixed_steps(self) -> bool:
         return False

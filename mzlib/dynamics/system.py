@@ -62,9 +62,16 @@ class System(Flow):
         """The typical size (n,) of each variable, where they may have different units."""
         return np.ones(state.size)
 
-    def sized_by(self, envelope: Array) -> "System":
-        """The system, told the largest size (n,) that each variable reaches in the run."""
+    def sized_by(self, envelope: Array, states: Array, step: float) -> "System":
+        """The system, with its scales measured near some `states` (state, n).
+
+        `envelope` (n,) is the largest size of each variable, and `step` the time between states.
+        """
         return self
+
+    def by_differences(self, shortened: float) -> "System | None":
+        """If its derivative is not known to be exact: the same by differences of shorter steps."""
+        return None
 
     def doubts(self, envelope: Array) -> list[str]:
         """Warnings about a run in which the variables reach these sizes."""

@@ -1,7 +1,10 @@
 """Derivatives of a function that has no Jacobian, by extrapolated central differences."""
 
+from itertools import cycle
+
 import numpy as np
 
+from mzlib.errors import MzlibError
 from mzlib.numerics.arrays import Array
 from mzlib.numerics.steppers import Map
 
@@ -10,19 +13,22 @@ FIRST_STEP = 1e-2
 _SHRINK = 4
 _MOST_STEPS = 18
 _SETTLED = 1e-7
-_ROUNDING = 8 * np.finfo(float).eps
+_EPSILON = np.finfo(float).eps
+_ROUNDING = 8 * _EPSILON
+_PROBE_STEP = 1e-3
+_PROBES = 4
 
 
-def directional_derivative(function: Map, point: Array, direction: Array, scales: Array) -> Array:
-    """d function(point + h direction) / dh at 0. `scales` are the variables' typical sizes.
+def directional_derivative(function: Map, point: Array, direction: Array, moves: Array) -> Array:
+    """d function(point + h direction) / dh at 0. No variable is moved by more than its `moves`.
 
     Each component settles on its own, since they may differ by any factor. One that has no
     finite value on either side of the point is NaN.
     """
-    length = abs(direction / scales).max()
+    length = abs(direction / moves).max()
     if length == 0:
         return np.zeros_like(point)
-    step = FIRST_STEP / length
+    step = 1 / length
     best, best_error = np.full_like(point, np.nan), np.full(point.shape, np.inf)
     is_open = np.ones(point.shape, bool)
     with np.errstate(all="ignore"):
@@ -50,3 +56,44 @@ def _central(function: Map, point: Array, direction: Array, step: float) -> tupl
     ahead, behind = function(point + step * direction), function(point - step * direction)
     rounding = _ROUNDING * (abs(ahead) + abs(behind)) / step
     return (ahead - behind) / (2 * step), np.where(np.isfinite(rounding), rounding, -1)
+
+
+class Probe:
+    """How far a function moves when its variables do, near some `points` (point, n)."""
+
+    def __init__(self, function: Map, points: Array) -> None:
+        self._function = function
+        values = map(self._value, points)
+        self._pairs = [
+            pair for pair in zip(points, values, strict=True) if np.isfinite(pair[1]).all()
+        ]
+        # Moves of unlike lengths and signs do not cancel in a stencil.
+        random, shape = np.random.default_rng(0), (_PROBES, points.shape[1])
+        self._moves = random.uniform(0.5, 1, shape) * random.choice([-1, 1], shape)
+
+    def spread(self, sizes: Array) -> Array:
+        """About |J| `sizes`. It is infinite where the function has no value on either side."""
+        return self._change(lambda point: _PROBE_STEP * sizes) / _PROBE_STEP
+
+    def rounding(self) -> Array:
+        """How much each component changes with the last digits of the variables."""
+        change = self._change(lambda point: 4 * _EPSILON * point)
+        return np.where(np.isfinite(change), change, 0)
+
+    def _change(self, lengths: Map) -> Array:
+        largest = np.zeros(self._moves.shape[1])
+        for (point, value), move in zip(cycle(self._pairs), self._moves, strict=False):
+            moved = self._value(point + move * lengths(point))
+            if not np.isfinite(moved).all():
+                # A variable at zero may have to stay positive.
+                moved = self._value(point + abs(move * lengths(point)))
+            largest = np.maximum(largest, np.where(np.isfinite(moved), abs(moved - value), np.inf))
+        return largest
+
+    def _value(self, point: Array) -> Array:
+        """A trial may lie where the function fails, which only counts against the trial."""
+        try:
+            with np.errstate(all="ignore"):
+                return self._function(point)
+        except MzlibError:
+            return np.full_like(point, np.nan)

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from mzlib.dynamics import full_order
+from mzlib.dynamics.derivative import derivative_doubts
 from mzlib.dynamics.full_order import Run, explained_by
 from mzlib.inputs.building.observed import observed_run
 from mzlib.inputs.systems import Problem
@@ -22,7 +23,7 @@ def run_full_order(problem: Problem, keep_states: bool) -> Run:
             run = full_order.solve(
                 system, split, problem.start, dt, problem.steps, keep_states, advance
             )
-    warnings = [*problem.warnings, *run.warnings]
+    warnings = [*problem.warnings, *run.warnings, *derivative_doubts(system, run)]
     if not problem.observed and not system.takes_fixed_steps():
         warnings += stiffness_doubts(system, run)
     return replace(run, warnings=warnings)

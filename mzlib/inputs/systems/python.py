@@ -81,7 +81,7 @@ def build(case: Settings) -> Problem:
     system = FunctionSystem(rhs, jacobian, jvp)
     problem = variables_problem(case, system, known, np.iscomplexobj(velocity))
     if jacobian or jvp:
-        _check_derivative(system, problem.start, "jacobian" if jacobian else "jvp")
+        _check_derivative(system, problem.start, problem.dt, "jacobian" if jacobian else "jvp")
     return problem
 
 
@@ -92,10 +92,10 @@ def _function(case: Settings, setting: str, **form: Any) -> UserFunction:
     return UserFunction(source, setting, case.parameters, **form)
 
 
-def _check_derivative(system: FunctionSystem, start: Array, setting: str) -> None:
+def _check_derivative(system: FunctionSystem, start: Array, dt: float, setting: str) -> None:
     """Near the start, but off it: zeros there would hide the terms that they multiply."""
     random = np.random.default_rng(0)
-    scales = np.where(start != 0, abs(start), abs(start).max() or 1.0)
+    scales = system.sized_by(abs(start), start[np.newaxis], dt).scales(start)
     state: Array = start + scales * random.uniform(0.05, 0.2, start.size)
     directions: Array = scales * random.normal(size=(_PROBES, start.size))
     if np.iscomplexobj(start):

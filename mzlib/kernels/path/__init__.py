@@ -5,6 +5,7 @@ this kernel returns w exactly. It depends on the whole run, and is not the Mori-
 """
 
 from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 import scipy
@@ -27,7 +28,7 @@ class Kernel(Method):
         system, run, tolerance = self.system, self.run, self.tolerance
         if system.constant_jacobian() is not None:
             # Then J̄ = J and Φ is an exponential, which no stiffness can slow.
-            yield from tangent.Kernel(system, run, tolerance).kernels(seeds)
+            yield from self._tangent.kernels(seeds)
             return
         track, sweep, defect = _prepared(system, run, tolerance)
         ends = seeds.time + (seeds.lag_counts - 1 - 1e-4) * seeds.lag_step
@@ -48,6 +49,10 @@ class Kernel(Method):
             yield SeedKernel(
                 snapshot, without_tail(values, negligible).copy(), sweep.most_parts, warning
             )
+
+    @cached_property
+    def _tangent(self) -> Method:
+        return tangent.Kernel(self.system, self.run, self.tolerance)
 
     def noise(self) -> Array:
         """F = J̄₁₂(t) Φ(t, 0) φ̃(0)"""

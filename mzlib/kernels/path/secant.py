@@ -7,12 +7,12 @@ from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
-import scipy
 
 from mzlib.dynamics.spectral import Semilinear
 from mzlib.dynamics.split import Split
 from mzlib.dynamics.system import System
 from mzlib.numerics.arrays import Array, real_matrix, real_view
+from mzlib.numerics.propagation.dense import propagator
 from mzlib.numerics.steppers import Map, etdrk4_step, etdrk4_weights
 
 NODE_COUNTS = (1, 2, 3, 4, 6, 9, 14, 20)
@@ -98,8 +98,8 @@ class DenseCarrier(Carrier):
 
     def step(self, frozen: Sequence[tuple[Array, Array]], vectors: Array, dt: float) -> Array:
         start, middle, end = (dt / 12 * j22 for _, j22 in frozen)
-        first = scipy.linalg.expm(3 * start + 4 * middle - end)
-        second = scipy.linalg.expm(3 * end + 4 * middle - start)
+        first = propagator(3 * start + 4 * middle - end)
+        second = propagator(3 * end + 4 * middle - start)
         return (real_view(vectors) @ first @ second).view(vectors.dtype)
 
 

@@ -1,10 +1,12 @@
 """The limit ε → 0 of the paper's recipe: K = J₁₂ exp(s J₂₂) R̃(φ̂), with J frozen at (φ̂, 0)."""
 
 from collections.abc import Iterator
+from contextlib import suppress
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from mzlib.dynamics.split import Split
 from mzlib.dynamics.system import QuadraticForm, System
 from mzlib.errors import BlowUpError
 from mzlib.kernels.method import Method
@@ -13,34 +15,98 @@ from mzlib.kernels.tangent.frozen import Frozen
 from mzlib.numerics.arrays import Array, without_tail
 from mzlib.numerics.propagation.krylov import TooStiffError
 
+if TYPE_CHECKING:
+    from mzlib.numerics.propagation.exponential import Exponential
+
 # Real unknowns up to which a dense exponential always wins, and beyond which it does not fit.
 ALWAYS_DENSE = 40
 NEVER_DENSE = 2500
 MOST_RESPONSE_VALUES = 2**24
+# Products with a Jacobian that one seed may take, where there is no other route.
+MOST_PRODUCTS = 1e5
 
 
 Indexed = Iterator[tuple[int, Array]]
 
 
 class Kernel(Method):
+    _is_stiff = False
+    _seeds_solved = 0
+    # Of a linear system: the lag step, and the kernels (m, lag, m) of the unit seeds.
+    _responses = np.nan, np.empty((0, 0, 0))
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Sparse factors cannot be sent to another process."""
+        return {name: value for name, value in vars(self).items() if name != "_exponential"}
+
     @staticmethod
     def is_compiled(system: System) -> bool:
         return (system.quadratic_form() or system.quadratic_form_about_mean()) is not None
 
     def kernels(self, seeds: Seeds) -> Iterator[SeedKernel]:
-        system, run, tolerance = self.system, self.run, self.tolerance
+        system, tolerance = self.system, self.tolerance
         if form := system.quadratic_form():
             found = _banded(form, seeds, tolerance)
         elif form := system.quadratic_form_about_mean():
             found = _banded_about_mean(form, seeds, tolerance)
         else:
-            route = _general if system.constant_jacobian() is None else _linear
+            route = self._general if system.constant_jacobian() is None else self._linear
             found = enumerate(
-                _trimmed(values, seeds.lag_step, tolerance)
-                for values in route(system, run.split, seeds, tolerance)
+                _trimmed(route(seed, int(lags), seeds), seeds.lag_step, tolerance)
+                for seed, lags in zip(seeds.state, seeds.lag_counts, strict=True)
             )
         for index, values in found:
             yield SeedKernel(int(seeds.snapshot[index]), values)
+
+    def _linear(self, seed: Array, lags: int, seeds: Seeds) -> Array:
+        """K is linear in the seed, so the responses to the m unit seeds serve for all."""
+        step, responses = self._responses
+        if step != seeds.lag_step or responses.shape[1] < lags:
+            m, step, most = seed.size, seeds.lag_step, int(seeds.lag_counts.max())
+            if m >= len(seeds) + self._seeds_solved or most * m * m > MOST_RESPONSE_VALUES:
+                self._seeds_solved += 1
+                return self._response(seed, step, lags)
+            units = np.eye(m, dtype=seed.dtype)
+            responses = np.stack([self._response(unit, step, most) for unit in units])
+            self._responses, self._seeds_solved = (step, responses), 0
+        with np.errstate(all="ignore"):
+            return (seed @ responses[:, :lags].reshape(seed.size, -1)).reshape(lags, -1)
+
+    def _response(self, seed: Array, lag_step: float, lags: int) -> Array:
+        system, split = self.system, self.run.split
+        forcing = split.unresolved(system.rhs(split.lift(seed)))
+        # The margin is for responses that cancel in their sum.
+        return self._exponential.orbit(
+            forcing, lambda v: system.subgrid(v, split), lag_step, lags, 1e-4 * self.tolerance
+        )
+
+    @cached_property
+    def _exponential(self) -> "Exponential":
+        from mzlib.numerics.propagation.exponential import Exponential
+
+        return Exponential(self.system.constant_jacobian(), self.run.split)
+
+    def _general(self, seed: Array, lags: int, seeds: Seeds) -> Array:
+        """Krylov spaces, until one seed proves so stiff that a dense exponential is cheaper."""
+        frozen = Frozen(self.system, self.run.split, seed)
+        size = frozen.state.view(float).size
+        arguments = seeds.lag_step, lags, self.tolerance / 10
+        if size > ALWAYS_DENSE and self._has_sparse_jacobian:
+            return frozen.sparse_kernel(*arguments)
+        if size > NEVER_DENSE:
+            return frozen.krylov_kernel(*arguments, MOST_PRODUCTS)
+        if size > ALWAYS_DENSE and not self._is_stiff:
+            # The dense route takes a product for each column, and then its exponential.
+            with suppress(TooStiffError):
+                values = frozen.krylov_kernel(*arguments, size + size**3 / 50_000)
+                if np.isfinite(values).all():
+                    return values
+            self._is_stiff = True
+        return frozen.dense_kernel(*arguments)
+
+    @cached_property
+    def _has_sparse_jacobian(self) -> bool:
+        return self.system.sparse_jacobian(self.run.split.lift(self.run.u[0])) is not None
 
 
 def _banded(
@@ -58,56 +124,6 @@ def _banded_about_mean(form: QuadraticForm, seeds: Seeds, tolerance: float) -> I
     """The mean has no kernel: no resolved wave times an unresolved one has a mean."""
     for index, values in _banded(form, seeds, tolerance, seeds.state[:, 0].real):
         yield index, np.pad(values, ((0, 0), (1, 0)))
-
-
-def _linear(system: System, split: Split, seeds: Seeds, tolerance: float) -> Iterator[Array]:
-    """K is linear in the seed, so the responses to the m unit seeds serve for all."""
-    from mzlib.numerics.propagation.exponential import Exponential
-
-    exponential = Exponential(system.constant_jacobian(), split)
-
-    def response(seed: Array, lags: int) -> Array:
-        forcing = split.unresolved(system.rhs(split.lift(seed)))
-        # The margin is for responses that cancel in their sum.
-        return exponential.orbit(
-            forcing, lambda v: system.subgrid(v, split), seeds.lag_step, lags, 1e-4 * tolerance
-        )
-
-    m, most_lags = seeds.state.shape[1], int(seeds.lag_counts.max())
-    if m >= len(seeds) or most_lags * m * m > MOST_RESPONSE_VALUES:
-        yield from map(response, seeds.state, seeds.lag_counts)
-        return
-    responses = np.stack([response(unit, most_lags) for unit in np.eye(m, dtype=seeds.state.dtype)])
-    for seed, lags in zip(seeds.state, seeds.lag_counts, strict=True):
-        with np.errstate(all="ignore"):
-            values = np.tensordot(seed, responses[:, :lags], 1)
-        yield values
-
-
-def _general(system: System, split: Split, seeds: Seeds, tolerance: float) -> Iterator[Array]:
-    """Krylov spaces, until one seed proves so stiff that a dense exponential is cheaper."""
-    first = split.lift(seeds.state[0])
-    size = first.view(float).size
-    is_dense = size <= ALWAYS_DENSE
-    is_sparse = not is_dense and system.sparse_jacobian(first) is not None
-    # The dense route takes a product for each column, and then its exponential.
-    most_products = size + size**3 / 50_000 if size <= NEVER_DENSE else np.inf
-    for seed, lags in zip(seeds.state, seeds.lag_counts, strict=True):
-        frozen = Frozen(system, split, seed)
-        # The margin is for weak modes, whose memory lengths are read against their own peaks.
-        arguments = seeds.lag_step, int(lags), tolerance / 10
-        if is_sparse:
-            yield frozen.sparse_kernel(*arguments)
-            continue
-        if not is_dense:
-            try:
-                yield frozen.krylov_kernel(*arguments, most_products)
-                continue
-            except TooStiffError:
-                if size > NEVER_DENSE:
-                    raise
-                is_dense = True
-        yield frozen.dense_kernel(*arguments)
 
 
 def _trimmed(values: Array, lag_step: float, tolerance: float) -> Array:

@@ -3,15 +3,13 @@
 from functools import lru_cache
 
 import numpy as np
-import scipy
 
-from mzlib.dynamics.split import Selection, Split
+from mzlib.dynamics.split import Split
 from mzlib.dynamics.system import System
 from mzlib.errors import InputError
 from mzlib.numerics.arrays import Array, real_matrix, real_view
-from mzlib.numerics.propagation.krylov import Polynomial, TooStiffError, krylov_orbit
-
-MOST_SUBSTEPS = 64
+from mzlib.numerics.propagation.dense import propagator
+from mzlib.numerics.propagation.krylov import Polynomial, krylov_orbit
 
 
 class Frozen:
@@ -26,26 +24,27 @@ class Frozen:
                 "the right-hand side is not finite when the unresolved variables are zero, which "
                 "is where the kernel starts. Measure them from a typical value, or resolve them."
             )
-        # Scaling mixes the parts of a basis, whose orthogonality presumes like units anyway.
-        is_scalable = isinstance(split, Selection)
-        self._scales = system.scales(self.state) if is_scalable else np.ones(self.state.size)
-        self._output_scales = split.resolved(self._scales) if is_scalable else 1.0
+        self._scales = system.scales(self.state)
         self._jacobian = system.linearize(self.state)
         self.forcing = split.unresolved(velocity) / self._scales
 
     def dense_kernel(self, lag_step: float, lags: int, tolerance: float) -> Array:
         """From a matrix exponential, doubling the lags at each turn."""
-        keep = real_matrix(self.split.unresolved, self.state)
-        images = real_matrix(self._image, self.state).view(self.state.dtype)
+        keep = real_matrix(self._unresolved, self.state)
+        # One variable moves at a time, so that no step has to suit two. The kept ones need none.
+        is_needed, images = keep.any(axis=1), np.zeros_like(keep)
+        units = np.eye(len(keep))[is_needed].view(self.state.dtype)
+        images[is_needed] = real_view(self._jacobian(units * self._scales))
+        images = (keep @ images).view(self.state.dtype)
         j12 = real_view(self.split.resolved(images))
-        j22 = real_view(self.split.unresolved(images))
+        j22 = real_view(self.split.unresolved(images) / self._scales)
         vectors = self.forcing.view(float)[np.newaxis]
         with np.errstate(all="ignore"):
-            leap = keep @ scipy.linalg.expm(lag_step * j22)
+            leap = keep @ propagator(lag_step * j22)
             while len(vectors) < lags and not _is_spent(vectors, leap, j12, tolerance):
                 vectors = np.concatenate([vectors, vectors[: lags - len(vectors)] @ leap])
                 leap = leap @ leap
-            return (vectors @ j12).view(self.state.dtype) * self._output_scales
+            return (vectors @ j12).view(self.state.dtype)
 
     def krylov_kernel(
         self, lag_step: float, lags: int, tolerance: float, most_products: float
@@ -53,18 +52,17 @@ class Frozen:
         # Both blocks are read from one product.
         @lru_cache(64)
         def image_of(vector: bytes) -> Array:
-            if image_of.cache_info().misses > most_products:
-                raise TooStiffError("a dense exponential would cost less")
-            return self._image(np.frombuffer(vector, self.state.dtype))
+            scaled = np.frombuffer(vector, self.state.dtype)
+            return self._jacobian(self.split.unresolved(scaled * self._scales))
 
-        return self._output_scales * krylov_orbit(
-            Polynomial(lambda vector: self.split.unresolved(image_of(vector.tobytes()))),
+        return krylov_orbit(
+            Polynomial(lambda v: self.split.unresolved(image_of(v.tobytes())) / self._scales),
             self.forcing,
-            lambda vector: self.split.resolved(image_of(vector.tobytes())),
+            lambda v: self.split.resolved(image_of(v.tobytes())),
             lag_step,
             lags,
             tolerance,
-            MOST_SUBSTEPS,
+            most_products,
         )
 
     def sparse_kernel(self, lag_step: float, lags: int, tolerance: float) -> Array:
@@ -79,8 +77,8 @@ class Frozen:
             tolerance,
         )
 
-    def _image(self, vectors: Array) -> Array:
-        return self._jacobian(self.split.unresolved(vectors) * self._scales) / self._scales
+    def _unresolved(self, vectors: Array) -> Array:
+        return self.split.unresolved(vectors * self._scales) / self._scales
 
 
 def _is_spent(vectors: Array, leap: Array, j12: Array, tolerance: float) -> bool:

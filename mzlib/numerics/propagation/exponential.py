@@ -1,5 +1,7 @@
-"""The exponential of a given matrix, by the method that suits its size and stiffness."""
+"""The exponential of a given matrix, by the method that suits its size and its spectrum."""
 
+from collections.abc import Iterator
+from contextlib import suppress
 from functools import cached_property
 from typing import Any, Protocol
 
@@ -8,13 +10,19 @@ from scipy import sparse
 
 from mzlib.numerics.arrays import Array
 from mzlib.numerics.propagation.arnoldi import Operator
-from mzlib.numerics.propagation.dense import dense_orbit
-from mzlib.numerics.propagation.krylov import Polynomial, Space, krylov_orbit
+from mzlib.numerics.propagation.dense import propagator, repeated
+from mzlib.numerics.propagation.krylov import Polynomial, Space, TooStiffError, krylov_orbit
 from mzlib.numerics.propagation.shift_invert import ShiftInvert
+from mzlib.numerics.scales import balanced_scales, fastest_rate
 
-LARGEST_DENSE = 100
+# Rows up to which a dense exponential is taken at once, and beyond which it does not fit.
+ALWAYS_DENSE = 200
+NEVER_DENSE = 4000
 # Below this ‖A‖ · step, products are cheaper than factors, which may fill in.
 STIFF_NORM = 30
+# Scales that differ by more than this are taken from a trial of the orbit itself.
+LIKE_UNITS = 1e3
+_TRIAL_STATES = 16
 
 
 class Complement(Protocol):
@@ -25,25 +33,95 @@ class Complement(Protocol):
 
 
 class Exponential:
-    """Of A, or with a `split` of Q A Q, on states in the range of Q."""
+    """Of A, or with a `split` of Q A Q, on states in the range of Q.
+
+    Krylov spaces are tried until they have cost as much as a dense exponential, which then takes
+    over. Factors and propagators are kept for the next orbit.
+    """
 
     def __init__(self, matrix: Any, split: Complement | None = None) -> None:
-        self._matrix, self._split = matrix, split
         self._size = matrix.shape[0]
-        self._norm = abs(matrix).sum(axis=0).max()
+        self._basis = getattr(split, "vectors", None)
+        self._matrix, self._split = matrix, split
+        if split is not None and self._basis is None and self._size > ALWAYS_DENSE:
+            keep = sparse.diags_array(split.unresolved(np.ones(self._size)))
+            self._matrix = keep @ matrix @ keep
+        self._is_dense = self._size <= ALWAYS_DENSE
+        self._leap = np.nan, np.empty(0)
 
     def orbit(
         self, start: Array, observe: Operator | None, step: float, count: int, tolerance: float
     ) -> Array:
         """(count, output), or whole states without `observe`. An overflow is not finite."""
-        if self._size <= LARGEST_DENSE:
-            generator = self._product(np.eye(self._size)).T
-            with np.errstate(all="ignore"):
-                states = dense_orbit(generator, start, step, count)
-                return observe(states) if observe else states
-        is_stiff = self._norm * step > STIFF_NORM
-        space: Space = self._shift_invert if is_stiff else Polynomial(self._product)
-        return krylov_orbit(space, start, observe or np.copy, step, count, tolerance)
+        if not self._is_dense:
+            try:
+                scales = self._scales(start, step, count)
+                return self._krylov_orbit(start, observe, step, count, tolerance, scales)
+            except TooStiffError:
+                if self._size > NEVER_DENSE:
+                    raise
+                self._is_dense = True
+        if not np.isclose(step, self._leap[0], 1e-12, 0):
+            self._leap = step, propagator(step * self._product(np.eye(self._size)).T)
+        states = repeated(self._leap[1], start, count)
+        with np.errstate(all="ignore"):
+            return observe(states) if observe else states
+
+    def _scales(self, start: Array, step: float, count: int) -> Array:
+        scales = self._balanced(abs(start), step)
+        if scales.max() <= LIKE_UNITS * scales.min() or count == 1:
+            return scales
+        longer = step * max(1, (count - 1) / _TRIAL_STATES)
+        trial = self._krylov_orbit(start, None, longer, min(count, _TRIAL_STATES + 1), 1e-3, scales)
+        return self._balanced(abs(trial[np.isfinite(trial).all(axis=1)]).max(axis=0), step)
+
+    def _balanced(self, sizes: Array, step: float) -> Array:
+        if self._basis is not None:
+            # The projection spreads each variable over those that share a vector with it.
+            sizes = np.maximum(sizes, abs(self._basis).max(axis=1) * sizes.max())
+        scales = balanced_scales(self._magnitudes.__matmul__, sizes, step)
+        return scales / scales.max()
+
+    def _krylov_orbit(
+        self,
+        start: Array,
+        observe: Operator | None,
+        step: float,
+        count: int,
+        tolerance: float,
+        scales: Array,
+    ) -> Array:
+        def read(scaled: Array) -> Array:
+            return observe(scaled * scales) if observe else scaled * scales
+
+        for space, most_products in self._spaces(scales, step, count):
+            with suppress(TooStiffError):
+                arguments = start / scales, read, step, count, tolerance, most_products
+                found = krylov_orbit(space, *arguments, each_output=observe is not None)
+                # A small space can grow where the matrix does not, so a dense one must confirm it.
+                if np.isfinite(found).all() or self._size > NEVER_DENSE:
+                    return found
+        raise TooStiffError(
+            f"the matrix is too stiff for steps of {step:g}, and too large for a dense exponential."
+            " Lower `dt` and `t_final`, or remove its fastest modes."
+        )
+
+    def _spaces(self, scales: Array, step: float, count: int) -> Iterator[tuple[Space, float]]:
+        """In the order in which to try them, each with the products that it may take."""
+        size, norm = self._size, step * fastest_rate(self._magnitudes.__matmul__, scales)
+        # Multiplications: some twenty dense products, against one step of Arnoldi's process.
+        entries = self._matrix.nnz if sparse.issparse(self._matrix) else size**2
+        affordable = 20 * size**3 / (3e6 + 1e3 * size + 10 * entries)
+        if size > NEVER_DENSE:
+            affordable = 1e7
+        if norm > STIFF_NORM:
+            scaled = sparse.diags_array(1 / scales) @ self._matrix @ sparse.diags_array(scales)
+            may_ring = step * abs(scaled - scaled.conj().T).sum(axis=1).max() > STIFF_NORM
+            space = self._shift_invert.in_scales(scales, may_ring)
+            # Fast waves that last defeat it, while a polynomial takes a product for each radian.
+            yield space, min(affordable, 1e3 + norm * count / 5) if may_ring else affordable
+        if norm * count < affordable or norm <= STIFF_NORM:
+            yield Polynomial(lambda scaled: self._product(scaled * scales) / scales), affordable
 
     def _product(self, states: Array) -> Array:
         if self._split is None:
@@ -51,10 +129,9 @@ class Exponential:
         return self._split.unresolved((self._matrix @ self._split.unresolved(states).T).T)
 
     @cached_property
+    def _magnitudes(self) -> Any:
+        return abs(self._matrix)
+
+    @cached_property
     def _shift_invert(self) -> ShiftInvert:
-        if self._split is None:
-            return ShiftInvert(self._matrix)
-        if hasattr(self._split, "vectors"):
-            return ShiftInvert(self._matrix, self._split.vectors)
-        keep = sparse.diags_array(self._split.unresolved(np.ones(self._size)))
-        return ShiftInvert(keep @ sparse.csr_array(self._matrix) @ keep)
+        return ShiftInvert(self._matrix, self._basis)

@@ -14,6 +14,9 @@ _SIZES = (6, 12, 20, 30, 44, 60)
 # Errors are estimates, and a non-normal operator amplifies them.
 _SAFETY = 0.03
 _VANISHED = 1e-17
+_MOST_SUBSTEPS = 2**24
+# An output that stays this far below what the state could give it is zero, or has yet to arrive.
+_WEAKEST = 1e-7
 # Norms square their entries.
 _OVERFLOW = 1e140
 
@@ -33,7 +36,7 @@ class Space(Protocol):
 
 
 class TooStiffError(MzlibError):
-    """A lag would take more substeps than were allowed."""
+    """An orbit would take more products than were allowed."""
 
 
 @dataclass(frozen=True)
@@ -59,17 +62,18 @@ def krylov_orbit(
     step: float,
     count: int,
     tolerance: float,
-    most_substeps: int = 2**12,
+    most_products: float = 1e7,
+    each_output: bool = True,
 ) -> Array:
     """`observe`(exp(sA) `start`) at s = 0, `step`, …, as (count, output).
 
-    `observe` is linear over the reals. The error is within `tolerance` of the largest output.
-    From where the state overflows, outputs are NaN.
+    `observe` is linear over the reals. The error of each output is within `tolerance` of its own
+    peak, or without `each_output` of the largest. From where the state overflows, they are NaN.
     """
     first = observe(start)
     outputs = np.zeros((count, first.size), np.result_type(first, start))
     outputs[0] = first
-    march = _March(space, observe, tolerance, np.asarray(start, outputs.dtype))
+    march = _March(space, observe, tolerance, each_output, np.asarray(start, outputs.dtype))
     substeps, done = 1, 0
     while done < (total := (count - 1) * substeps) and not march.has_vanished():
         with np.errstate(all="ignore"):
@@ -77,13 +81,14 @@ def krylov_orbit(
         if not np.isfinite(reached).all():
             outputs[done // substeps + 1 :] = np.nan
             break
+        is_done = done + len(reached) == total
+        if substeps > _MOST_SUBSTEPS or (march.products > most_products and not is_done):
+            raise TooStiffError(
+                f"the system is too stiff for steps of {step:g}. Lower `dt` and `kernel.max_lag`, "
+                "or give a function a `jacobian` that is sparse."
+            )
         if len(reached) == 0:
             substeps, done = 2 * substeps, 2 * done
-            if substeps > most_substeps:
-                raise TooStiffError(
-                    f"the system is too stiff: a step of {step:g} takes over {most_substeps} "
-                    "parts. Lower `dt`, or give a function a `jacobian` that is sparse."
-                )
             continue
         on_lags = reached[-(done + 1) % substeps :: substeps]
         outputs[done // substeps + 1 :][: len(on_lags)] = on_lags
@@ -99,11 +104,13 @@ class _March:
     space: Space
     observe: Operator
     tolerance: float
+    each_output: bool
     state: Array
     largest_state: float = 0.0
-    largest_output: float = 0.0
-    # The most that `observe` has made of a unit vector.
-    gain: float = 0.0
+    peaks: Array | float = 0.0
+    # The most that each output has made of a unit vector.
+    gains: Array | float = 0.0
+    products: int = 0
     reach: int = 256
 
     def has_vanished(self) -> bool:
@@ -120,28 +127,35 @@ class _March:
             if not (norm < _OVERFLOW and np.isfinite(basis.hessenberg).all()):
                 return np.array([np.nan])
             observed += [self.observe(vector) for vector in basis.vectors[len(observed) : size]]
-            self.gain = max(self.gain, abs(np.array(observed)).max())
+            self.gains = np.maximum(self.gains, self._sizes(np.array(observed)).max(axis=0))
             weights, errors = (norm * each for each in self.space.orbit(basis, step, wanted + 1))
             outputs = weights @ np.array(observed[: basis.size])
             states = np.maximum.accumulate(np.linalg.norm(weights, axis=1))
-            peaks = np.maximum.accumulate(abs(outputs).max(axis=1))
+            peaks = np.maximum(np.maximum.accumulate(self._sizes(outputs)), self.peaks)
             is_sound = (errors <= self._allowed(states, peaks, total)) & np.isfinite(states)
             passed = int(np.logical_and.accumulate(is_sound[1:]).sum())
             if passed == wanted or basis.is_invariant:
                 break
+        self.products += basis.size
         if passed == 0 and basis.is_invariant and not np.isfinite(states[1]):
             return np.array([np.nan])
         if passed:
             self.state = weights[passed] @ basis.vectors[:-1]
             self.largest_state = max(self.largest_state, states[passed])
-            self.largest_output = max(self.largest_output, peaks[passed])
+            self.peaks = peaks[passed]
             self.reach = max(passed, 8)
         return outputs[1 : passed + 1]
+
+    def _sizes(self, outputs: Array) -> Array:
+        return abs(outputs) if self.each_output else abs(outputs).max(axis=1, keepdims=True)
 
     def _allowed(self, states: Array, peaks: Array, total: int) -> Array:
         """Each step has an equal share of the tolerance, as an error in the state."""
         states = np.maximum(states, self.largest_state)
-        peaks = np.maximum(peaks, self.largest_output)
-        scale = np.minimum(states, peaks / self.gain) if self.gain else states
+        scale, is_seen = states, np.asarray(self.gains) > 0
+        if is_seen.any():
+            # The state that would give each output its peak, which no unit of an output changes.
+            needs = (peaks / self.gains)[:, is_seen]
+            scale = np.minimum(states, np.maximum(needs.min(axis=1), _WEAKEST * needs.max(axis=1)))
         share = np.arange(states.size) / total
         return np.maximum(_SAFETY * self.tolerance * share * scale, self.space.rounding * states)

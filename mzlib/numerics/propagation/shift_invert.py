@@ -1,6 +1,7 @@
 """Krylov spaces of (I − γA)⁻¹ for a sparse A, whose size does not grow with its stiffness."""
 
-from typing import Any
+from copy import copy
+from typing import Any, Self
 
 import numpy as np
 from scipy import sparse
@@ -8,9 +9,12 @@ from scipy.sparse.linalg import splu
 
 from mzlib.numerics.arrays import Array
 from mzlib.numerics.propagation.arnoldi import Arnoldi, Operator
-from mzlib.numerics.propagation.dense import dense_orbit
+from mzlib.numerics.propagation.dense import dense_orbit, propagator
 
 _FEWER_VECTORS = 3
+_MOST_FACTORS = 6
+# Parts of the first step at which to look for a wave that the space has damped away.
+_EARLY = 8.0 ** -np.arange(1, 7)
 
 
 class ShiftInvert:
@@ -26,21 +30,38 @@ class ShiftInvert:
         self._matrix = sparse.csc_array(matrix)
         self._excluded = excluded
         self._solvers: dict[float, Operator] = {}
+        self._scales: Array | float = 1.0
+        self._may_ring = False
+
+    def in_scales(self, scales: Array, may_ring: bool) -> Self:
+        """The same factors, for states in these units. `may_ring` if A may have fast waves."""
+        scaled = copy(self)
+        scaled._scales, scaled._may_ring = scales, may_ring
+        return scaled
 
     def operator(self, step: float) -> Operator:
         if (shift := _shift(step)) not in self._solvers:
+            if len(self._solvers) == _MOST_FACTORS:
+                del self._solvers[next(iter(self._solvers))]
             self._solvers[shift] = self._solver(shift)
-        return self._solvers[shift]
+        solve = self._solvers[shift]
+        return lambda state: solve(state * self._scales) / self._scales
 
     def orbit(self, basis: Arnoldi, step: float, count: int) -> tuple[Array, Array]:
-        states = _orbit_in_leading(basis, basis.size, step, count)
+        whole = _generator(basis, basis.size, step)
+        states = dense_orbit(whole, np.eye(basis.size)[0], step, count)
         if basis.is_invariant:
             return states, np.zeros(count)
         # Slow modes converge first here, so a smaller space is a fair judge of the error.
-        change = states.copy()
         smaller = basis.size - _FEWER_VECTORS
-        change[:, :smaller] -= _orbit_in_leading(basis, smaller, step, count)
-        return states, np.linalg.norm(change, axis=1)
+        part = _generator(basis, smaller, step)
+        errors = _distance(states, dense_orbit(part, np.eye(smaller)[0], step, count))
+        if self._may_ring:
+            # Both spaces damp a wave that they cannot hold, but at different rates.
+            times = step * _EARLY[:, np.newaxis, np.newaxis]
+            early = (propagator(times * each)[:, :, 0] for each in (whole, part))
+            errors = np.maximum(errors, _distance(*early).max())
+        return states, errors
 
     def _solver(self, shift: float) -> Operator:
         shifted = sparse.eye_array(self._matrix.shape[0], format="csc") - shift * self._matrix
@@ -70,10 +91,13 @@ def _shift(step: float) -> float:
     return np.pi * 2.0 ** round(np.log2(step))
 
 
-def _orbit_in_leading(basis: Arnoldi, size: int, step: float, count: int) -> Array:
-    identity = np.eye(size)
+def _generator(basis: Arnoldi, size: int, step: float) -> Array:
+    """A in the first `size` vectors."""
     try:
-        generator = (identity - np.linalg.inv(basis.hessenberg[:size, :size])) / _shift(step)
+        return (np.eye(size) - np.linalg.inv(basis.hessenberg[:size, :size])) / _shift(step)
     except np.linalg.LinAlgError:
-        return np.full((count, size), np.nan)
-    return dense_orbit(generator, identity[0], step, count)
+        return np.full((size, size), np.nan)
+
+
+def _distance(states: Array, fewer: Array) -> Array:
+    return np.linalg.norm(states - np.pad(fewer, ((0, 0), (0, _FEWER_VECTORS))), axis=1)

@@ -1,0 +1,77 @@
+"""A scale for each variable, in which an operator is no larger than it has to be.
+
+Steps of differences and inner products compare variables, whose units may differ by any factor.
+The sizes that they reach follow their units, but mislead where a variable is small only because
+it lies far from a source, or on a node. So each choice of scales is tried on the operator itself.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from mzlib.numerics.arrays import Array
+
+Spread = Callable[[Array], Array]
+"""Sizes (n,) → how fast variables of those sizes drive each one: about |A| sizes."""
+
+# A variable that is driven this far beyond its size within a step has no size of its own.
+_OVERRUN = 1e10
+_MOST_FILLS = 24
+# Across such a gap between sizes lie different units. Tails fall off more gently.
+_GAP = 1e5
+_FLOOR_RATIO = 30.0
+_MOST_FLOORS = 20
+_SLACK = 4.0
+
+
+def balanced_scales(spread: Spread, sizes: Array, step: float, least: Array | float = 0) -> Array:
+    """`sizes`, with the small ones raised as far as the operator allows, and to `least`.
+
+    `step` is the shortest time that matters. Variables in like units end up with one scale.
+    """
+    sizes = np.maximum(_filled(spread, np.where(sizes > least, sizes, 0.0), step), least)
+    ordered = np.sort(sizes)
+    gaps = np.flatnonzero(ordered[1:] > _GAP * ordered[:-1])
+    top, ratios = ordered[gaps[0] if gaps.size else -1], _FLOOR_RATIO ** np.arange(_MOST_FLOORS)
+    lower, higher = top / ratios, top * ratios[1:]
+    # In order of preference: a floor reaches across a gap only if nothing else will do.
+    floors = [*lower[lower > ordered[0]], 0.0, *higher[higher < ordered[-1]]]
+    rates = []
+    for floor in floors:
+        rates.append(max(fastest_rate(spread, np.maximum(sizes, floor)), 1 / step))
+        if rates[-1] == 1 / step:
+            break
+    if not np.isfinite(rates).any():
+        return sizes
+    return np.maximum(sizes, floors[int(np.argmax(np.array(rates) <= _SLACK * min(rates)))])
+
+
+def fastest_rate(spread: Spread, scales: Array) -> float:
+    """The operator's norm in these scales, which bounds its eigenvalues."""
+    rate = float((spread(scales) / scales).max())
+    return rate if np.isfinite(rate) else np.inf
+
+
+def _filled(spread: Spread, sizes: Array, step: float) -> Array:
+    """A variable without a size takes the one to which the others drive it."""
+    if not sizes.any():
+        return np.ones(sizes.size)
+    # Squares of scales must not underflow.
+    sizes = np.where(sizes > 1e-100 * sizes.max(), sizes, 0.0)
+    drive = _finite(spread(sizes))
+    is_sized = step * drive < _OVERRUN * sizes
+    is_sized = is_sized if is_sized.any() else sizes > 0
+    rate = max((drive[is_sized] / sizes[is_sized]).max(), 1 / step)
+    sizes = np.where(is_sized, sizes, 0.0)
+    for _ in range(_MOST_FILLS):
+        if sizes.all():
+            break
+        driven = np.where(sizes > 0, 0.0, _finite(spread(sizes)) / rate)
+        if not driven.max() > 1e-100 * sizes.max():
+            break
+        sizes = sizes + driven
+    return np.where(sizes > 0, sizes, sizes[sizes > 0].min())
+
+
+def _finite(values: Array) -> Array:
+    return np.where(np.isfinite(values), values, 0.0)
