@@ -13,6 +13,7 @@ dependencies:
   - netcdf4>=1.7.1
   - numba>=0.61
   - numpy>=2.0
+  - openpyxl>=3.1
   - pandas>=2.2
   - pydantic>=2.9
   - pyyaml>=6.0

@@ -8,6 +8,7 @@ from mzlib.study.closures import plan as closures
 from mzlib.study.planning import goals
 from mzlib.study.planning.job import Job
 from mzlib.study.planning.preflight import disk_warning, in_bytes, try_system
+from mzlib.study.report.plan import files_read
 
 
 def check(config: Path) -> None:
@@ -33,6 +34,12 @@ def check(config: Path) -> None:
         "\nRough estimates: time on one core, memory of the largest job. "
         "Kernels that decay early take less time and disk."
     )
+    if read := files_read(
+        study, [name for name in [*study.cases, *study.sweeps] if "/" not in name]
+    ):
+        print("\nRead from your files:")
+        for name, setting, note in read:
+            print(f"  {name}, {setting}: {note}")
     if warning := disk_warning(jobs):
         print(f"Warning: {warning}")
 

@@ -44,24 +44,26 @@ def split_anew(case: VariablesCase, problem: Problem) -> Problem:
     problem = replace(problem, start=problem.start.view(float), observed=observed)
     if case.is_pod:
         return with_pod(problem, len(resolved_numbers(case, 2 * n)), has_mean)
-    matrix = given_matrix(case.basis, "basis", case.folder)
+    grid = field_snapshots(case).grid if case.snapshots else None
+    matrix = given_matrix(
+        case.basis, "basis", case.folder, lambda each: grid is None or grid.size in each.shape
+    )
     if matrix.shape[0] == matrix.shape[1]:
         problem = replace(problem, warnings=[*problem.warnings, SQUARE])
     # A basis cannot have more vectors than points.
     fields = leading_columns(matrix if matrix.shape[0] >= matrix.shape[1] else matrix.T, case.m).T
-    vectors = orthonormal(_waves_of(case, fields, n, pde.length).view(float).T)
+    vectors = orthonormal(_waves_of(fields, grid, n, pde.length).view(float).T)
     if has_mean:
         # The mean's imaginary part, which is zero, comes between.
         return replace(problem, split=with_mean(np.pad(vectors, ((1, 0), (0, 0)))))
     return replace(problem, split=Basis(vectors, np.arange(1, len(fields) + 1)))
 
 
-def _waves_of(case: VariablesCase, fields: Array, n: int, length: float) -> Array:
+def _waves_of(fields: Array, grid: Array | None, n: int, length: float) -> Array:
     """The modes 1..n of fields (vector, point), which share the snapshots' grid if there is one."""
     fields = real_if_rounding(fields)
     if np.iscomplexobj(fields):
         raise InputError("basis: it is complex. Give real fields on an even grid.")
-    grid = field_snapshots(case).grid if case.snapshots else None
     if grid is not None and grid.size != fields.shape[1]:
         raise InputError(
             f"basis: its vectors have {fields.shape[1]} points, but the snapshots' grid has "

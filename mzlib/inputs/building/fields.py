@@ -29,7 +29,7 @@ def stepped_field(case: SteppedCase, equation: Equation, m: int, modes: Array) -
 def observed_field(case: SteppedCase, equation: Equation, m: int, n: int | None) -> Problem:
     """The run of the case's snapshots, in n modes or in all that their grid holds."""
     assert case.snapshots
-    source = case.snapshots.file
+    source = case.snapshots.file or "the array"
     snapshots = field_snapshots(case)
     if np.iscomplexobj(snapshots.values):
         raise InputError(

@@ -1,39 +1,61 @@
 """The arrays and snapshots that settings hold or name."""
 
-from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from mzlib.errors import InputError
-from mzlib.inputs.readers.matrices import matrix_of, read_matrix, read_vector, vector_of
+from mzlib.inputs.readers.matrices import (
+    Fits,
+    Part,
+    anything,
+    array_of,
+    matrix_of,
+    read_array,
+    read_matrix,
+    read_vector,
+    vector_of,
+)
 from mzlib.inputs.readers.reference import Reference
 from mzlib.inputs.readers.snapshots.read import Snapshots, read_snapshots
+from mzlib.inputs.readers.tables.readings import Margins
 from mzlib.inputs.readers.variable import Variable, for_setting
 from mzlib.inputs.settings.case import SteppedCase
 from mzlib.inputs.settings.values import MOST_STEPS
 from mzlib.numerics.arrays import Array
 
 
-def given_vector(value: Any, setting: str, folder: Path) -> Array:
-    if isinstance(value, str):
-        return read_vector(Reference.parse(value, folder), setting)
+def given_vector(value: Any, setting: str, folder: Path, fits: Fits = anything) -> Array:
+    """`fits` says which shapes the system takes, which can prove how a table is to be read."""
+    if source := _in_a_file(value, folder):
+        return read_vector(source[0], setting, fits, source[1])
     with for_setting(setting):
         return vector_of(_in_memory(value))
 
 
-def given_matrix(value: Any, setting: str, folder: Path) -> Any:
+def given_matrix(value: Any, setting: str, folder: Path, fits: Fits = anything) -> Any:
     """Dense, or a CSR array."""
-    if isinstance(value, str):
-        return read_matrix(Reference.parse(value, folder), setting)
+    if source := _in_a_file(value, folder):
+        return read_matrix(source[0], setting, fits, source[1])
     with for_setting(setting):
         return matrix_of(_in_memory(value))
 
 
-def given_snapshots(
-    case: SteppedCase, fits: Callable[[Array], bool], is_field: bool = False
-) -> Snapshots:
+def given_array(value: Any, setting: str, folder: Path, fits: Fits = anything) -> Any:
+    """Of any rank, in the shape in which it is held. A sparse matrix comes as a CSR array."""
+    if source := _in_a_file(value, folder):
+        return read_array(source[0], setting, fits, source[1])
+    with for_setting(setting):
+        return array_of(_in_memory(value))
+
+
+def is_square(matrix: Array) -> bool:
+    return matrix.shape[0] == matrix.shape[1]
+
+
+def given_snapshots(case: SteppedCase, fits: Fits, is_field: bool = False) -> Snapshots:
     """The case's snapshots, up to `t_final`."""
     assert case.snapshots
     read = read_snapshots(case.snapshots.layout(case.folder), case.dt, fits, is_field)
@@ -49,7 +71,15 @@ def given_snapshots(
         )
     if case.dt and times[count - 1] - times[0] > MOST_STEPS * case.dt:
         raise InputError(f"dt: it gives more than {MOST_STEPS:,} lags. Raise or remove it.")
-    return Snapshots(times[:count], read.values[:count], read.grid)
+    return replace(read, times=times[:count], values=read.values[:count])
+
+
+def _in_a_file(value: Any, folder: Path) -> tuple[Reference, Part] | None:
+    if not isinstance(value, str | dict):
+        return None
+    keys: dict[str, Any] = {"file": value} if isinstance(value, str) else value
+    part = Part(keys.get("column"), Margins(keys.get("headings"), keys.get("index")))
+    return Reference.parse(keys["file"], folder), part
 
 
 def _in_memory(value: Any) -> Variable:

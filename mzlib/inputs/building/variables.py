@@ -27,7 +27,8 @@ def first_states(case: VariablesCase, fits: Callable[[Array], bool]) -> Observed
     if case.snapshots:
         snapshots = given_snapshots(case, fits)
         return Observed(snapshots.times, snapshots.values)
-    return Observed(np.zeros(1), given_vector(case.initial, "initial", case.folder)[np.newaxis])
+    start = given_vector(case.initial, "initial", case.folder, fits)
+    return Observed(np.zeros(1), start[np.newaxis])
 
 
 def variables_problem(
@@ -52,7 +53,7 @@ def variables_problem(
 
 
 def _given_basis(case: VariablesCase, size: int) -> tuple[Basis, list[str]]:
-    matrix = given_matrix(case.basis, "basis", case.folder)
+    matrix = given_matrix(case.basis, "basis", case.folder, lambda each: size in each.shape)
     rows, columns = matrix.shape
     if size not in matrix.shape:
         raise InputError(

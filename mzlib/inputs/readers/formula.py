@@ -1,6 +1,7 @@
 """Formulas in x, such as `3 * sech((x - 10) / 2)^2`. They are parsed, and never run as code."""
 
 import ast
+import warnings
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -40,7 +41,9 @@ def evaluate_formula(formula: str, x: Array, length: float, setting: str) -> Arr
 
 def evaluate_constant(formula: str) -> float:
     """A formula without x, such as `32*pi`."""
-    return float(_evaluated(formula, {}))
+    if not np.isfinite(value := float(_evaluated(formula, {}))):
+        raise InputError(f"{formula!r} is not finite. Look for a division by zero.")
+    return value
 
 
 def _evaluated(formula: str, variables: Mapping[str, Any]) -> Any:
@@ -49,9 +52,12 @@ def _evaluated(formula: str, variables: Mapping[str, Any]) -> Any:
             f"the formula is longer than {MOST_CHARACTERS} characters. Give its values in a file."
         )
     source = " ".join(formula.replace("^", "**").replace("−", "-").split())
+    if "#" in source:
+        raise InputError(f"{formula[:80]!r} is not a formula. Remove the #.")
     names = {**variables, "pi": np.pi, "π": np.pi, "e": np.e}
     try:
-        with np.errstate(all="ignore"):
+        # Python warns of such text as `1if`, which is refused anyway.
+        with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
             return _value(ast.parse(source, mode="eval").body, names)
     except InputError as error:
         raise InputError(f"in the formula {formula!r}, {error}") from None
@@ -64,7 +70,7 @@ def _evaluated(formula: str, variables: Mapping[str, Any]) -> Any:
 
 def _value(node: ast.expr, names: Mapping[str, Any]) -> Any:
     match node:
-        case ast.Constant(value=int() | float() as value):
+        case ast.Constant(value=int() | float() as value) if not isinstance(value, bool):
             # As a float, 9^9^9 overflows at once; as an integer it would take hours.
             return float(value)
         case ast.UnaryOp(op=operator, operand=operand) if type(operator) in _OPERATORS:

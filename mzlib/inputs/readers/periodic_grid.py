@@ -45,6 +45,17 @@ def one_period(values: Array, grid: Array | None, length: float, source: str) ->
     return trimmed if trimmed.spans(length) or _repeats_end(values) else whole
 
 
+def starts_smoothly(field: Array) -> bool:
+    """False if the field is far smoother without its first value, or with a zero before it."""
+    if field.size < 8:
+        return True
+    own, *others = (
+        _roughness(one_period(each.real[np.newaxis], None, 1, "").values)
+        for each in (field, field[1:], np.r_[0, field])
+    )
+    return own <= 30 * min(others) + 1e-12 * abs(field).max()
+
+
 def _repeats_end(values: Array) -> bool:
     """Equal ends do not prove it, since a symmetric field has them too. A smoother field does."""
     if abs(values[:, 0] - values[:, -1]).max() > 1e-6 * abs(values).max():

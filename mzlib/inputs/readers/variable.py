@@ -1,9 +1,11 @@
 """One array inside a user's file, whatever the format."""
 
+import errno
 import math
-from collections.abc import Callable, Iterator, Sequence
+import os
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +16,10 @@ from mzlib.numerics.arrays import Array
 
 MOST_VALUES = 2**28
 MOST_UNKNOWNS = 2**24
+_NOT_THE_FILES_FAULT = (
+    *(errno.EACCES, errno.EPERM, errno.ENOENT, errno.EIO, errno.ESTALE),
+    *(errno.EAGAIN, errno.ENOLCK, errno.EMFILE),
+)
 
 
 @dataclass(frozen=True)
@@ -26,9 +32,13 @@ class Variable:
     fetch: Callable[[], Any]
     sparse: bool = False
     axes: tuple[str, ...] = ()
-    # Of a table: each row's line in the file, and each column's heading.
-    lines: Sequence[int] = ()
-    headings: tuple[str, ...] = ()
+    scales: tuple[str, ...] = ()
+    """For each axis, the variable that holds its coordinates, or nothing."""
+    units: str = ""
+    is_link: bool = False
+    """Whether it is only a further name for an array."""
+    fetch_part: Callable[[tuple[Any, ...]], Any] | None = None
+    """Reads what an index picks, where the format need not read the whole for that."""
 
     def __str__(self) -> str:
         return f"{self.path}:{self.name}" if self.name else str(self.path)
@@ -42,22 +52,37 @@ class Variable:
     def size_in_words(self) -> str:
         return " × ".join(map(str, self.shape)) or "a single number"
 
+    def at(self, axis: int, index: int) -> "Variable":
+        """One slice across an axis."""
+        picked = (*[slice(None)] * axis, index)
+
+        def fetch() -> Any:
+            return self.fetch_part(picked) if self.fetch_part else self._stored()[picked]
+
+        def rest(each: tuple[Any, ...]) -> tuple[Any, ...]:
+            return each[:axis] + each[axis + 1 :]
+
+        kept = Variable(self.path, self.name, rest(self.shape), fetch, units=self.units)
+        return replace(kept, axes=rest(self.axes), scales=rest(self.scales))
+
     def dense(self) -> Array:
         """Finite values, in double precision."""
-        if math.prod(self.shape) > MOST_VALUES:
-            raise InputError(
-                f"{self} is {self.size_in_words}, beyond the limit of {MOST_VALUES:,} values. "
-                "Save a part of it, or a matrix in sparse form."
-            )
         with reading(self.path):
-            stored = self.fetch()
-            values = self._in_double_precision(stored.toarray() if self.sparse else stored)
+            values = self._in_double_precision(self._stored())
         if values.size == 0:
             raise InputError(f"{self} is empty. Save it again with its values.")
         if not (finite := np.isfinite(values)).all():
             position = np.unravel_index(finite.argmin(), values.shape)
             raise self._not_finite(values[position], position)
         return values
+
+    def _stored(self) -> Any:
+        if math.prod(self.shape) > MOST_VALUES:
+            raise InputError(
+                f"{self} is {self.size_in_words}, beyond the limit of {MOST_VALUES:,} values. "
+                "Save a part of it, or a matrix in sparse form."
+            )
+        return self.fetch().toarray() if self.sparse else self.fetch()
 
     def matrix(self) -> Any:
         """Like `dense`, but what is stored sparse comes as a CSR array."""
@@ -86,18 +111,20 @@ class Variable:
 
     def _not_finite(self, value: complex, position: tuple[Any, ...]) -> InputError:
         counted = [int(index) + 1 for index in position]
-        if self.lines:
-            place = f"line {self.lines[position[0]]}, column {counted[1]}"
-        elif self.axes and all(self.axes):
+        if self.axes and all(self.axes):
             place = ", ".join(f"{axis} {at}" for axis, at in zip(self.axes, counted, strict=True))
         elif len(counted) == 2:
             place = f"row {counted[0]}, column {counted[1]}"
         else:
             place = f"entry {', '.join(map(str, counted))}"
-        what = "NaN or no value" if np.isnan(value) else "an infinite value"
-        return InputError(
-            f"{self} has {what} at {place} (counted from 1). Mend it, or leave that part out."
-        )
+        return not_finite(str(self), value, place)
+
+
+def not_finite(source: str, value: complex, place: str) -> InputError:
+    what = "NaN or no value" if np.isnan(value) else "an infinite value"
+    return InputError(
+        f"{source} has {what} at {place} (counted from 1). Mend it, or leave that part out."
+    )
 
 
 @contextmanager
@@ -107,7 +134,11 @@ def reading(path: Path) -> Iterator[None]:
         yield
     except InputError:
         raise
+    except MemoryError:
+        raise InputError(f"{path} does not fit in memory. Save a part of it.") from None
     except Exception as error:
+        if isinstance(error, OSError) and error.errno in _NOT_THE_FILES_FAULT:
+            raise InputError(f"{path} cannot be read ({os.strerror(error.errno)}).") from None
         reason = str(error).strip().partition("\n")[0] or type(error).__name__
         raise InputError(
             f"{path} is damaged or cut short ({reason}). Save or copy it again."

@@ -71,10 +71,12 @@ def _written_keys(fault: Any, values: Any) -> tuple[Any, ...]:
     """The fault's location, without the names that pydantic adds for the members of a union."""
     keys = []
     for key in fault["loc"]:
-        if (isinstance(values, Mapping) and key in values) or (
+        is_key = isinstance(values, Mapping) and key in values
+        if is_key or (
             isinstance(values, list | tuple) and isinstance(key, int) and key < len(values)
         ):
-            keys.append(key)
+            # A whole number stands for a place in a list, which is shown counted from 1.
+            keys.append(str(key) if is_key else key)
             values = values[key]
     if fault["type"] == "missing":
         keys.append(fault["loc"][-1])

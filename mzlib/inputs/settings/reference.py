@@ -23,6 +23,7 @@ from mzlib.inputs.systems import settings_class
 Schema = dict[str, Any]
 
 _NUMBER_AS_TEXT = r"^\s*[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?\s*$"
+_FORMULA = r"[*/^(]|pi|π|[\d.]\s*[+-]"
 _KINDS = {"integer": "whole number", "string": "text", "object": "group", "array": "list"}
 _BOUNDS = {"exclusiveMinimum": ">", "minimum": "≥", "maximum": "≤"}
 
@@ -68,14 +69,15 @@ def json_schema() -> Schema:
 
 
 def _lenient(schema: Any) -> Any:
-    """Accept a number as text too: YAML 1.1 reads `1e-3` that way."""
+    """Accept a number as text too: YAML 1.1 reads `1e-3` that way, and it may be a formula."""
     if isinstance(schema, list):
         return list(map(_lenient, schema))
     if not isinstance(schema, dict):
         return schema
     result = {key: _lenient(value) for key, value in schema.items()}
     if schema.get("type") in ("number", "integer"):
-        result |= {"type": [schema["type"], "string"], "pattern": _NUMBER_AS_TEXT}
+        pattern = _NUMBER_AS_TEXT + f"|{_FORMULA}" * (schema["type"] == "number")
+        result |= {"type": [schema["type"], "string"], "pattern": pattern}
     return result
 
 
@@ -88,7 +90,8 @@ def reference_page() -> str:
         "# Settings",
         "Every key of a config. [Running a study](running.md) shows them at work, and "
         "[config.schema.json](config.schema.json) gives them to an editor. "
-        "`make reference` writes both files from the settings model.",
+        "`make reference` writes both files from the settings model. "
+        "Wherever a real number stands, so may a formula such as `0.01/pi`.",
         "## Top level",
         _table(schemas[StudySettings], definitions),
         "## Every case",

@@ -11,6 +11,7 @@ from typing import Any
 
 from pydantic import Field
 
+from mzlib.inputs.readers.reference import Reference
 from mzlib.inputs.settings.case import Case
 from mzlib.inputs.settings.checking import SettingError
 from mzlib.inputs.settings.values import MOST_CASES, Section
@@ -25,7 +26,7 @@ class SweepSettings(Section):
     )
     vary: dict[str, Any] = Field(
         description="A list of values for each setting. Nested ones are written nested, or as "
-        "`kernel.stride`. Values of `phase_seed` are an ensemble."
+        "`kernel.stride`. Values of `phase_seed` or `snapshots.run` are an ensemble."
     )
     set: dict[str, Any] = Field({}, description="Settings that change for all of its cases.")
 
@@ -68,7 +69,11 @@ def merged(base: Any, changes: Any) -> Any:
     result = dict(base) if isinstance(base, Mapping) else {}
     for key, value in changes.items():
         head, _, rest = str(key).partition(".")
-        result[head] = merged(result.get(head), {rest: value} if rest else value)
+        below, change = result.get(head), {rest: value} if rest else value
+        if isinstance(below, str) and (head == "snapshots" or Reference.parse(below).is_data):
+            # A file's name is short for a group with only `file`.
+            below = {"file": below}
+        result[head] = merged(below, change)
     return result
 
 

@@ -5,6 +5,8 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
+from mzlib.inputs.readers.formula import evaluate_constant
+
 MOST_STEPS = 10_000_000
 MOST_MODES = 10_000_000
 MOST_SHARDS = 4096
@@ -12,6 +14,7 @@ MOST_CASES = 2000
 MOST_CASES_IN_ALL = 10_000
 
 _DECIMAL_COMMA = re.compile(r"[+-]?\d+,\d+([eE][+-]?\d+)?")
+_FORMULA = re.compile(r"[*/^(]|\bpi\b|π|[\d.]\s*[+−-]")
 
 
 class Section(BaseModel):
@@ -45,16 +48,27 @@ def as_number(value: Any) -> Any:
     raise ValueError(f"must be a number, not `{value[:40]}`.")
 
 
+def as_real(value: Any) -> Any:
+    """A number, or a formula for one, such as `0.01/pi`."""
+    try:
+        return as_number(value)
+    except ValueError:
+        if not isinstance(value, str) or not _FORMULA.search(value) or "," in value:
+            raise
+    return evaluate_constant(value)
+
+
 def as_nothing(value: Any) -> Any:
     """`--config` turns null into text."""
     return None if isinstance(value, str) and value.lower() in ("null", "none", "~") else value
 
 
 _NUMERIC = BeforeValidator(as_number)
-Number = Annotated[float, _NUMERIC]
-Positive = Annotated[float, Field(gt=0), _NUMERIC]
-NonNegative = Annotated[float, Field(ge=0), _NUMERIC]
+_REAL = BeforeValidator(as_real)
+Number = Annotated[float, _REAL]
+Positive = Annotated[float, Field(gt=0), _REAL]
+NonNegative = Annotated[float, Field(ge=0), _REAL]
 Whole = Annotated[int, Field(ge=0), _NUMERIC]
 Count = Annotated[int, Field(ge=1, le=MOST_MODES), _NUMERIC]
-Tolerance = Annotated[float, Field(ge=1e-12, le=1e-2), _NUMERIC]
+Tolerance = Annotated[float, Field(ge=1e-12, le=1e-2), _REAL]
 ShardCount = Annotated[int, Field(ge=1, le=MOST_SHARDS), _NUMERIC]

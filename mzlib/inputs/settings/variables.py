@@ -15,7 +15,9 @@ POD = "pod"
 
 class VariablesCase(SteppedCase):
     initial: Numbers | None = Field(
-        None, description="The state at t = 0: a list, or a file such as start.csv or model.mat:x0."
+        None,
+        description="The state at t = 0: a list, a file such as start.csv or model.mat:x0, or a "
+        "column of a matrix, as in {file: model.mat:B, column: 1}.",
     )
     m: Count | None = Field(
         None, description="How many are resolved: the first variables, or of `resolved` or `basis`."

@@ -4,15 +4,18 @@ Such a file defines `Settings`, a subclass of `Case`, and `build(case) -> Proble
 whenever a config is checked, so it reaches SciPy through `import scipy`, which loads lazily.
 """
 
-from dataclasses import dataclass, field
+import os
+from dataclasses import dataclass, field, replace
 from importlib import import_module
 
 import numpy as np
+from pydantic_core import PydanticSerializationError
 
 from mzlib.dynamics.split import Split
 from mzlib.dynamics.system import System
 from mzlib.errors import InputError
 from mzlib.inputs.building.observed import Observed
+from mzlib.inputs.readers.notes import taking_notes
 from mzlib.inputs.settings.case import Case, Size
 from mzlib.inputs.settings.choices import module_name
 from mzlib.numerics.arrays import Array
@@ -30,6 +33,8 @@ class Problem:
     observed: Observed | None = None
     """The user's snapshots. `dt` is then only the longest lag step."""
     warnings: list[str] = field(default_factory=list)
+    notes: dict[str, str] = field(default_factory=dict)
+    """What was read from each of the user's files, by setting. `build` fills it in."""
 
     @classmethod
     def of_snapshots(
@@ -40,7 +45,7 @@ class Problem:
         return cls(system, split, observed.states[0], dt or spacing, steps, observed, warnings)
 
 
-_sizes: dict[tuple[str, str], Size] = {}
+_measured: dict[tuple[str, str], tuple[Size, dict[str, str]]] = {}
 
 
 def settings_class(name: str) -> type[Case]:
@@ -48,25 +53,42 @@ def settings_class(name: str) -> type[Case]:
 
 
 def build(case: Case) -> Problem:
-    return import_module(module_name(__name__, case.system)).build(case)
+    with taking_notes() as notes:
+        problem = import_module(module_name(__name__, case.system)).build(case)
+    # As the config names them, so that a study can move.
+    folder = f"{case.folder}{os.sep}"
+    return replace(problem, notes={key: note.removeprefix(folder) for key, note in notes.items()})
 
 
 def measured_size(case: Case) -> Size:
     """The size of a case that only its files can tell."""
-    key = str(case.folder), case.model_dump_json(exclude={"kernel", "quadrature"})
-    if key not in _sizes:
-        _sizes[key] = _size_of(case)
-    return _sizes[key]
+    return _measure(case)[0]
 
 
-def _size_of(case: Case) -> Size:
+def file_notes(case: Case) -> dict[str, str]:
+    """The notes of its problem, which is not built again for them."""
+    return _measure(case)[1] if case.files() else {}
+
+
+def _measure(case: Case) -> tuple[Size, dict[str, str]]:
+    try:
+        key = str(case.folder), case.model_dump_json(exclude={"kernel", "quadrature"})
+    except PydanticSerializationError:
+        # An array or a function given in Python may change between calls.
+        return _size_and_notes(case)
+    if key not in _measured:
+        _measured[key] = _size_and_notes(case)
+    return _measured[key]
+
+
+def _size_and_notes(case: Case) -> tuple[Size, dict[str, str]]:
     try:
         problem = build(case)
     except InputError:
         # Every such case is tried before its first job, and refused there under its name.
-        return Size(steps=1, unknowns=2, resolved=1)
+        return Size(steps=1, unknowns=2, resolved=1), {}
     system = problem.system
-    return Size(
+    size = Size(
         problem.steps,
         problem.start.size,
         len(problem.split.modes),
@@ -74,3 +96,4 @@ def _size_of(case: Case) -> Size:
         is_quadratic=bool(system.quadratic_form() or system.quadratic_form_about_mean()),
         is_linear=system.constant_jacobian() is not None,
     )
+    return size, problem.notes

@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 
 from mzlib.dynamics.linear import Linear
 from mzlib.errors import InputError
-from mzlib.inputs.building.given import given_matrix
+from mzlib.inputs.building.given import given_matrix, is_square
 from mzlib.inputs.building.variables import first_states, variables_problem
 from mzlib.inputs.settings.given import Numbers, files_named
 from mzlib.inputs.settings.variables import VariablesCase
@@ -41,7 +41,7 @@ class Settings(VariablesCase):
 
 
 def build(case: Settings) -> Problem:
-    matrix = given_matrix(case.matrix, "matrix", case.folder)
+    matrix = given_matrix(case.matrix, "matrix", case.folder, is_square)
     rows, columns = matrix.shape
     if rows != columns:
         raise InputError(f"matrix: it is {rows} × {columns}, but must be square.")

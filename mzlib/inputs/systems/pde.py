@@ -4,16 +4,16 @@ from pathlib import Path
 from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from mzlib.dynamics.periodic import Equation, modes_of
 from mzlib.errors import InputError
 from mzlib.inputs.building.field_splits import split_anew
 from mzlib.inputs.building.fields import highest_mode, observed_field, stepped_field
 from mzlib.inputs.building.given import given_vector
-from mzlib.inputs.readers.formula import evaluate_constant, evaluate_formula
+from mzlib.inputs.readers.formula import evaluate_formula
 from mzlib.inputs.readers.matrices import real_if_rounding
-from mzlib.inputs.readers.periodic_grid import one_period
+from mzlib.inputs.readers.periodic_grid import one_period, starts_smoothly
 from mzlib.inputs.readers.reference import Reference
 from mzlib.inputs.settings.given import Numbers
 from mzlib.inputs.settings.values import Count, Number, Positive, Whole
@@ -24,18 +24,14 @@ from mzlib.numerics.arrays import Array
 HIGHEST_ORDER = 12
 
 
-def _worked_out(value: Any) -> Any:
-    return evaluate_constant(value) if isinstance(value, str) and "pi" in value else value
-
-
 Order = Annotated[Whole, Field(le=HIGHEST_ORDER)]
 
 
 class Settings(VariablesCase):
     """u_t = Σ derivatives[j] ∂ʲu/∂xʲ − advection · u u_x + Σ reaction[p] uᵖ, periodic in x."""
 
-    length: Annotated[Positive, BeforeValidator(_worked_out)] = Field(
-        2 * np.pi, description="The period of the domain: a number, or a product such as `32*pi`."
+    length: Positive = Field(
+        2 * np.pi, description="The period of the domain: a number, or a formula such as `32*pi`."
     )
     derivatives: dict[Order, Number] = Field(
         {}, description="The coefficient of each derivative, by its order: {2: 0.1, 3: -1}."
@@ -103,7 +99,7 @@ def _initial_modes(case: Settings) -> Array:
         x = np.linspace(0, case.length, 4 * case.n, endpoint=False)
         values = evaluate_formula(case.formula, x, case.length, "initial")
         return modes_of(values, case.n, case.length, 0.0)
-    values = real_if_rounding(given_vector(case.initial, "initial", case.folder))
+    values = real_if_rounding(given_vector(case.initial, "initial", case.folder, starts_smoothly))
     if np.iscomplexobj(values):
         raise InputError("initial: it is complex. Give the real values of u on an even grid.")
     values = one_period(values[np.newaxis], None, case.length, "initial").values[0]

@@ -4,7 +4,7 @@ import base64
 import json
 import math
 import struct
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -12,7 +12,7 @@ from urllib.parse import quote
 import jinja2
 
 from mzlib.outputs.files.layout import RESULTS
-from mzlib.outputs.report import closures, gallery, provenance, summary, trust
+from mzlib.outputs.report import closures, files, gallery, provenance, summary, trust
 from mzlib.outputs.report.contents import Contents, Section
 
 SECTIONS: list[Callable[[Contents], Iterable[Section]]] = [
@@ -33,7 +33,8 @@ SECTIONS: list[Callable[[Contents], Iterable[Section]]] = [
 """Each yields no section, one or several."""
 
 
-def render(contents: Contents) -> str:
+def render(contents: Contents, read: Sequence[list[str]] = ()) -> str:
+    """`read` says what was taken from the user's files, which closes the page."""
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
         autoescape=True,
@@ -46,10 +47,10 @@ def render(contents: Contents) -> str:
         "embedded": _embedded,
         "link": _link,
     }
+    found = [section for sections_of in SECTIONS for section in sections_of(contents)]
     sections = [
         (section.title, environment.get_template(section.template).render(section.values))
-        for sections_of in SECTIONS
-        for section in sections_of(contents)
+        for section in [*found, *files.file_sections(read)]
     ]
     return environment.get_template("page.html").render(sections=sections, contents=contents)
 

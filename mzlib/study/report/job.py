@@ -14,6 +14,7 @@ def run(order: Order) -> None:
     jobs = [
         PlannedJob(name, Path(log), list(map(Path, files))) for name, log, files in plan["jobs"]
     ]
-    page = render(Contents(plan["run"], plan["cases"], plan["sweeps"], jobs, plan["methods"]))
+    contents = Contents(plan["run"], plan["cases"], plan["sweeps"], jobs, plan["methods"])
+    page = render(contents, plan["read"])
     with replacing(RESULTS / "report.html") as draft:
         draft.write_text(page, encoding="utf-8", errors="xmlcharrefreplace")

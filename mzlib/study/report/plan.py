@@ -3,6 +3,7 @@
 from typing import Any
 
 from mzlib.inputs.settings.study import Study
+from mzlib.inputs.systems import file_notes
 from mzlib.outputs.files.layout import RESULTS
 from mzlib.study.planning.job import Job, with_needs
 
@@ -19,6 +20,7 @@ def report(study: Study, needs: list[Job]) -> Job:
         "cases": {name: _settings(study, name) for name in parts if name in study.cases},
         "sweeps": {name: _sweep(study, name) for name in parts if name in study.sweeps},
         "jobs": [[job.module, str(job.log), list(map(str, job.outputs))] for job in jobs],
+        "read": files_read(study, parts),
         "methods": {
             job.arguments["case"]: job.arguments["methods"]
             for job in jobs
@@ -26,6 +28,17 @@ def report(study: Study, needs: list[Job]) -> Job:
         },
     }
     return Job("report", "", [RESULTS / "report.html"], jobs, arguments=arguments)
+
+
+def files_read(study: Study, parts: list[str]) -> list[list[str]]:
+    """A row for each case or sweep, setting and note. What a sweep's cases share stands once."""
+    rows = (
+        (part, setting, note)
+        for part in parts
+        for name in study.case_names([part])
+        for setting, note in file_notes(study.cases[name]).items()
+    )
+    return list(map(list, dict.fromkeys(rows)))
 
 
 def _settings(study: Study, name: str) -> dict[str, Any]:

@@ -138,7 +138,7 @@ def test_times_in_single_precision_are_even_again():
         ({"u": SQUARE[:3], "t": [0, 1, 1]}, {}, "snapshot 2 is at 1 and the next at 1"),
         ({"u": SQUARE, "v": SQUARE}, {}, r"snapshots.values.*u \(8 × 8\), v \(8 × 8\)"),
         ({"u": SQUARE}, {"time": "when"}, "snapshots.time: a.npz has no variable 'when'"),
-        ({"u": np.ones((4, 3, 2))}, {}, "Flatten each snapshot"),
+        ({"u": np.ones((4, 3, 2))}, {}, "a field in x has one axis.*snapshots.run"),
         ({"u": SQUARE[:5], "t": T[:5]}, {"one_per": "column"}, "because of snapshots.one_per"),
     ],
 )

@@ -11,7 +11,7 @@ VALUES = [[0, 1.5, -2], [0.5, 1250, 0.03]]
 
 def read(tmp_path, text, encoding="utf-8"):
     (tmp_path / "table.csv").write_bytes(text.encode(encoding))
-    return read_contents(tmp_path / "table.csv").variables[0]
+    return read_contents(tmp_path / "table.csv").table(None)[0]
 
 
 @pytest.mark.parametrize(
@@ -30,7 +30,7 @@ def read(tmp_path, text, encoding="utf-8"):
     ],
 )
 def test_spellings_of_one_table(tmp_path, text):
-    assert read(tmp_path, text).dense().tolist() == VALUES
+    assert read(tmp_path, text).values().tolist() == VALUES
 
 
 @pytest.mark.parametrize(
@@ -40,24 +40,24 @@ def test_spellings_of_one_table(tmp_path, text):
 def test_headings(tmp_path, top):
     table = read(tmp_path, f"{top}\n0,1.5,-2\n0.5,1250,0.03\n")
     assert table.headings == ("t", "a", "b")
-    assert table.dense().tolist() == VALUES
+    assert table.values().tolist() == VALUES
 
 
 def test_labels_at_the_start_of_each_row(tmp_path):
-    table = read(tmp_path, "t,0,0.5\na,1.5,1250\nb,-2,0.03\n")
+    table = read(tmp_path, "t,0,0.5\na,1.5,1250\nb,-2,0.03\n").turned()
     assert table.headings == ("t", "a", "b")
-    assert table.dense().tolist() == VALUES
+    assert table.values().tolist() == VALUES
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"])
 def test_encodings(tmp_path, encoding):
     text = "Durée;a;b\r\n0;1,5;-2\r\n0,5;1250;0,03\r\n"
-    assert read(tmp_path, text, encoding).dense().tolist() == VALUES
+    assert read(tmp_path, text, encoding).values().tolist() == VALUES
 
 
 def test_complex_numbers(tmp_path):
     table = read(tmp_path, "1+2i,(3-4j)\n5,1.5 - 2im\n")
-    np.testing.assert_array_equal(table.dense(), [[1 + 2j, 3 - 4j], [5, 1.5 - 2j]])
+    np.testing.assert_array_equal(table.values(), [[1 + 2j, 3 - 4j], [5, 1.5 - 2j]])
 
 
 @pytest.mark.parametrize(
@@ -81,4 +81,4 @@ def test_complex_numbers(tmp_path):
 )
 def test_what_cannot_be_read_gets_its_place(tmp_path, text, message):
     with pytest.raises(InputError, match=message):
-        read(tmp_path, text).dense()
+        read(tmp_path, text).values()

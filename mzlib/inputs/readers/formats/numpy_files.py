@@ -20,7 +20,9 @@ def npy_variables(path: Path) -> list[Variable]:
         shape, dtype = _header(stream)
     if dtype.names:
         return [Variable(path, name, shape, partial(_field, path, name)) for name in dtype.names]
-    return [Variable(path, "", shape, partial(_load, path, None, dtype))]
+    fetch = partial(_load, path, None, dtype)
+    part = None if dtype.hasobject else lambda index: np.load(path, mmap_mode="r")[index]
+    return [Variable(path, "", shape, fetch, fetch_part=part)]
 
 
 def npz_variables(path: Path) -> list[Variable]:
@@ -33,10 +35,6 @@ def npz_variables(path: Path) -> list[Variable]:
                 name = member.removesuffix(".npy")
                 variables[name] = Variable(path, name, shape, partial(_load, path, name, dtype))
         unpacked = sum(member.file_size for member in archive.infolist())
-    if not variables:
-        raise InputError(
-            f"{path} is a spreadsheet or an archive without arrays. Save the numbers as CSV."
-        )
     if not variables.keys() >= _SPARSE_PARTS:
         return list(variables.values())
     if unpacked > 16 * MOST_VALUES:

@@ -6,52 +6,129 @@ from dataclasses import replace
 import numpy as np
 
 from mzlib.errors import InputError
-from mzlib.inputs.readers.columns import column_index, has_row_numbers, plain_name
-from mzlib.inputs.readers.formats.cells import number, proven_decimal_mark
-from mzlib.inputs.readers.reference import Reference
-from mzlib.inputs.readers.snapshots.layout import SPACE_NAMES, TIME_NAMES, Block, Layout, Place
-from mzlib.inputs.readers.variable import Variable, for_setting
-from mzlib.numerics.arrays import Array
+from mzlib.inputs.readers.snapshots.axes import Needs, completed, possible_axes
+from mzlib.inputs.readers.snapshots.labelled import (
+    by_timed_headings,
+    numeric_headings,
+    pivoted,
+    refuse_uneven_dates,
+)
+from mzlib.inputs.readers.snapshots.layout import SPACE_NAMES, Block, Layout, Place
+from mzlib.inputs.readers.tables.headings import TIME_NAMES, plain_name
+from mzlib.inputs.readers.tables.readings import notes_on, proven_reading, refuse_gaps
+from mzlib.inputs.readers.tables.table import Odds, Table, counts_rows, named
+from mzlib.inputs.readers.variable import for_setting
 
 
-def block_from_table(table: Variable, layout: Layout, is_field: bool) -> Block:
+def block_from_table(table: Table, layout: Layout, needs: Needs) -> Block:
+    if table.fault:
+        raise InputError(f"snapshots.file: {table.fault}")
+    if layout.run or layout.axes:
+        key = "run" if layout.run else "axes"
+        raise InputError(f"snapshots.{key}: {table} is a table, and holds one run. Remove it.")
+    table, layout = _with_variables_in_columns(table, layout)
+    if layout.time == 1 or layout.space == 1 or layout.values is not None:
+        table = replace(table, index_odds=Odds.NONE)
+
+    def block_of(reading: Table) -> Block:
+        return completed(_block(reading, layout, needs), layout)
+
+    def fits(reading: Table) -> bool:
+        try:
+            return bool(possible_axes(block_of(reading), needs))
+        except InputError:
+            return False
+
     with for_setting("snapshots.file"):
-        cells = table.dense()
-    if layout.one_per == "column" and isinstance(layout.time, int) and not table.headings:
-        return _with_times_in_a_row(table, cells, layout, is_field)
-    with for_setting("snapshots.time"):
-        time = _coordinate(table, layout.time, TIME_NAMES)
-    with for_setting("snapshots.space"):
-        space = _coordinate(table, layout.space, SPACE_NAMES) if is_field else None
-    is_numbered = has_row_numbers(table, cells)
-    if table.headings[:1] == ("",) and not is_numbered and time is None and space is None:
-        time, space = _unnamed_labels(table, layout)
-    with for_setting("snapshots.values"):
-        columns = _value_columns(table, layout, {time, space, 0 if is_numbered else None})
-    block = Block(str(table), cells[:, columns])
-    if time is not None and space is not None:
-        return _pivoted(block, cells[:, time].real, cells[:, space].real)
-    labels = _numeric_headings(table, columns)
-    if time is not None:
-        block.times, block.grid = cells[:, time], labels if is_field else None
-        block.clues.append((0, f"column {time + 1} holds the times"))
-    elif space is not None:
-        block.times, block.grid = labels, cells[:, space]
-        block.clues.append((1, f"column {space + 1} holds the grid"))
-    elif layout.values is not None:
-        block.clues.append((0, "snapshots.values lists its columns"))
+        table = replace(table, top_odds=_top_odds(table))
+        reading = proven_reading(table, layout.margins, fits, lambda key: f"`snapshots.{key}`")
+    block = block_of(reading)
+    if block.times is None:
+        with for_setting("snapshots.file"):
+            refuse_uneven_dates(reading)
+            # Empty rows would shift the clock, unless the rows are the system's variables.
+            if reading.gaps and 0 in possible_axes(block, needs):
+                refuse_gaps(reading)
     return block
 
 
-def _with_times_in_a_row(table: Variable, cells: Array, layout: Layout, is_field: bool) -> Block:
-    turned = replace(table, shape=cells.T.shape, fetch=cells.T.copy)
-    block = block_from_table(turned, replace(layout, one_per="row"), is_field)
-    return Block(block.source, block.values.T, block.times, block.grid)
+def _with_variables_in_columns(table: Table, layout: Layout) -> tuple[Table, Layout]:
+    """Turn a table whose rows are named or numbered in the settings, or one of which is time."""
+    wanted = [layout.time, *(layout.values if isinstance(layout.values, list) else [])]
+    names = [name for name in wanted if isinstance(name, str)] or TIME_NAMES
+    is_by_label = any(
+        named(table.labels, name) and not named(table.headings, name) for name in names
+    )
+    is_by_number = not table.headings and any(isinstance(each, int) for each in wanted)
+    if is_by_label or (is_by_number and (table.labels or layout.one_per == "column")):
+        if layout.margins.headings and not table.headings:
+            table = table.headed()
+        with for_setting("snapshots.file"):
+            turned = table.turned()
+        notes = (*turned.notes, "its rows taken as columns")
+        return replace(turned, notes=notes), replace(layout, one_per="row")
+    return table, layout
 
 
-def _coordinate(table: Variable, column: Place, usual: tuple[str, ...]) -> int | None:
-    if column is not None:
-        return None if isinstance(column, Reference) else column_index(table, column)
+def _top_odds(table: Table) -> Odds:
+    """A first row of 0, 1, … is a state if a smooth run leads back to it, and else a heading."""
+    if table.top_odds is Odds.NONE or len(table.cells) < 8:
+        return table.top_odds
+    start = table.cells[:8]
+    with np.errstate(all="ignore"):
+        steps, misses = (np.linalg.norm(np.diff(start, order, axis=0), axis=1) for order in (1, 3))
+    if misses[0] <= 5 * misses[1:].max() and misses.max() < 0.3 * steps.max():
+        return Odds.SLIGHT
+    return Odds.STRONG if misses[0] > 30 * misses[1:].max() else table.top_odds
+
+
+def _block(table: Table, layout: Layout, needs: Needs) -> Block:
+    time = space = None
+    if not layout.has_times_elsewhere:
+        with for_setting("snapshots.time"):
+            time = _coordinate(table, layout.time, TIME_NAMES)
+    if needs.is_field and not layout.has_grid_elsewhere:
+        with for_setting("snapshots.space"):
+            space = _coordinate(table, layout.space, SPACE_NAMES)
+    if time is None and space is None and _may_be_coordinates(table, layout):
+        time, space = _unnamed_coordinates(table, layout)
+    with for_setting("snapshots.values"):
+        columns = _value_columns(table, layout, {time, space})
+    with for_setting("snapshots.file"):
+        block = Block(str(table), table.values(columns))
+        along = {at: table.values([at])[:, 0].real.copy() for at in (time, space) if at is not None}
+    block.notes = notes_on(replace(table, index=min([table.index, *along, *columns])))
+    for at, what in ((time, "times"), (space, "the grid")):
+        block.notes += [] if at is None else [f"{what} in column {table.columns[at]}"]
+    if time is not None and space is not None:
+        return pivoted(block, along[time], along[space])
+    headings = [table.headings[at] for at in columns] if table.headings else []
+    if time is not None:
+        block.times, block.grid = (
+            along[time],
+            numeric_headings(headings) if needs.is_field else None,
+        )
+        block.has_time_along(0, f"column {table.columns[time]} holds the times")
+    elif timed := by_timed_headings(block, headings):
+        block = timed
+    elif space is not None:
+        block.times = numeric_headings(headings)
+        block.notes += [] if block.times is None else ["times in the headings"]
+    elif layout.values is not None:
+        block.has_time_along(0, "snapshots.values lists its columns")
+    if space is not None:
+        block.grid = along[space]
+        if len(set(np.sign(np.diff(block.grid)))) > 1:
+            # The points of a mesh come in any order.
+            order = np.argsort(block.grid)
+            block.grid, block.values = block.grid[order], block.values[order]
+        block.has_time_along(block.values.ndim - 1, f"column {table.columns[space]} holds the grid")
+    return block
+
+
+def _coordinate(table: Table, column: Place, usual: tuple[str, ...]) -> int | None:
+    if isinstance(column, str | int):
+        return table.find(column)
     # In a corner such as t\x, the first name is that of the rows.
     names = [plain_name(re.split(r"[\\/]", heading)[0]) for heading in table.headings]
     found = [at for at, name in enumerate(names) if name in usual]
@@ -61,49 +138,32 @@ def _coordinate(table: Variable, column: Place, usual: tuple[str, ...]) -> int |
     return found[0] if found else None
 
 
-def _unnamed_labels(table: Variable, layout: Layout) -> tuple[int | None, int | None]:
+def _may_be_coordinates(table: Table, layout: Layout) -> bool:
+    """An index that does not count the rows may hold the times or the grid."""
+    if not table.index or layout.margins.index or counts_rows(table.cells[:, table.index - 1]):
+        return False
+    is_timed = layout.has_times_elsewhere and layout.one_per != "column"
+    return not is_timed and not any("t=" in heading for heading in table.headings)
+
+
+def _unnamed_coordinates(table: Table, layout: Layout) -> tuple[int | None, int | None]:
+    at = table.index - 1
     if layout.one_per is None:
         raise InputError(
-            f"snapshots.one_per: the first column of {table} has no heading. Set it to `row` if "
-            "that column holds the times, or to `column` if it holds the grid."
+            f"snapshots.one_per: from line {table.lines[0]}, column {table.columns[at]} of {table} "
+            "has no heading that says what it is. Set it to `row` if that column holds the times, "
+            "or to `column` if it holds the grid. If it is neither, set snapshots.index: true."
         )
-    return (0, None) if layout.one_per == "row" else (None, 0)
+    return (at, None) if layout.one_per == "row" else (None, at)
 
 
-def _value_columns(table: Variable, layout: Layout, taken: set[int | None]) -> list[int]:
-    if layout.values is None:
-        if columns := [at for at in range(table.shape[1]) if at not in taken]:
-            return columns
+def _value_columns(table: Table, layout: Layout, taken: set[int | None]) -> list[int]:
+    if layout.values is not None:
+        chosen = layout.values if isinstance(layout.values, list) else [layout.values]
+        return [table.find(column) for column in chosen]
+    columns = [at for at in range(table.index, table.cells.shape[1]) if at not in taken]
+    if layout.has_times_elsewhere and table.headings:
+        columns = [at for at in columns if plain_name(table.headings[at]) not in TIME_NAMES]
+    if not columns:
         raise InputError(f"{table} has no columns left for the snapshots.")
-    chosen = layout.values if isinstance(layout.values, list) else [layout.values]
-    return [column_index(table, column) for column in chosen]
-
-
-def _numeric_headings(table: Variable, columns: list[int]) -> Array | None:
-    """Headings that are coordinates, unless they only count the columns."""
-    if not table.headings:
-        return None
-    cells = [table.headings[at].rpartition("=")[2].strip() for at in columns]
-    mark = proven_decimal_mark(cells) or "."
-    labels = [number(cell, mark) for cell in cells]
-    counts = [[str(first + at) for at in range(len(cells))] for first in (0, 1)]
-    return None if None in labels or cells in counts else np.array(labels)
-
-
-def _pivoted(block: Block, time: Array, space: Array) -> Block:
-    """From a long table, which has a row for each time and point."""
-    if block.values.shape[1] != 1:
-        raise InputError(
-            f"snapshots.values: {block.source} has columns of time and space, and "
-            f"{block.values.shape[1]} others. Name the one that holds the field."
-        )
-    times, rows = np.unique(time, return_inverse=True)
-    grid, columns = np.unique(space, return_inverse=True)
-    places = rows * grid.size + columns
-    if not np.unique(places).size == places.size == times.size * grid.size:
-        raise InputError(
-            f"snapshots.file: {block.source} has {places.size} rows for {times.size} times and "
-            f"{grid.size} points. Give each point once at each time."
-        )
-    values = block.values[np.argsort(places), 0].reshape(times.size, grid.size)
-    return Block(block.source, values, times, grid, [(0, "it has columns of time and space")])
+    return columns
