@@ -32,6 +32,15 @@ class Grids(NamedTuple):
     """Row k − 1 holds the phase that mode k has at the first point of each grid."""
 
 
+class Truncation(NamedTuple):
+    """Room to square the first m modes alone."""
+
+    m: int
+    grids: Grids
+    work: Array
+    square: Array
+
+
 def square(states: Array) -> Array:
     """The modes 1..n of u², from those of u: (..., n)."""
     grids, rows = _grids(states.shape[-1]), _rows(states)
@@ -40,21 +49,27 @@ def square(states: Array) -> Array:
     return squares.reshape(states.shape)
 
 
-def compiled_stepper(symbol: Array, coupling: Array, dt: float, exponential: bool) -> Map:
+def compiled_stepper(
+    symbol: Array, coupling: Array, dt: float, exponential: bool, m: int = 0
+) -> Map:
     """One step of ETDRK4 or RK4 for du_k/dt = symbol_k u_k + coupling_k (u²)_k.
 
-    RK4 is ETDRK4 with none of the linear term in the exponential. The map owns its work space, so
-    each thread needs its own.
+    Given `m`, the right-hand side of the first m modes alone is subtracted. RK4 is ETDRK4 with none
+    of the linear term in the exponential. The map owns its work space, so each thread needs one.
     """
+    symbol = np.where(np.arange(len(symbol)) < m, 0, symbol)
     exact = symbol if exponential else np.zeros_like(symbol)
     weights = np.array([*etdrk4_weights(exact, dt), symbol - exact, coupling])
 
     @cache
-    def truncated(n: int) -> tuple[Array, Grids, Array, Array]:
+    def truncated(n: int) -> tuple[Array, Grids, Array, Truncation, Array]:
         if n > len(symbol):
             raise ValueError(f"a state of {n} modes does not fit an equation of {len(symbol)}")
         work = zero_packs(len(_grids(n).transform.roots), float)
-        return weights[:, :n].copy(), _grids(n), work, np.empty((6, n), complex)
+        reach = max(1, min(2 * m, n))
+        room = zero_packs(len(_grids(reach).transform.roots), float)
+        cut = Truncation(m, _grids(reach), room, np.empty(reach, complex))
+        return weights[:, :n].copy(), _grids(n), work, cut, np.empty((6, n), complex)
 
     def step(states: Array) -> Array:
         rows = _rows(states)
@@ -128,9 +143,15 @@ def _squares(states: Array, grids: Grids, work: Array, squares: Array) -> None:
 
 
 @compiled_callee
-def _explicit(state: Array, weights: Array, grids: Grids, work: Array, result: Array) -> None:
+def _explicit(
+    state: Array, weights: Array, grids: Grids, work: Array, cut: Truncation, result: Array
+) -> None:
     """The part of the right-hand side that is not in the exponential."""
     _square(state, grids, work, result)
+    if cut.m:
+        _square(state[: cut.m], cut.grids, cut.work, cut.square)
+        for k in range(len(cut.square)):
+            result[k] -= cut.square[k]
     linear, coupling = weights[6], weights[7]
     for k in range(len(state)):
         result[k] = linear[k] * state[k] + coupling[k] * result[k]
@@ -138,23 +159,29 @@ def _explicit(state: Array, weights: Array, grids: Grids, work: Array, result: A
 
 @compiled
 def _steps(
-    states: Array, weights: Array, grids: Grids, work: Array, stages: Array, following: Array
+    states: Array,
+    weights: Array,
+    grids: Grids,
+    work: Array,
+    cut: Truncation,
+    stages: Array,
+    following: Array,
 ) -> None:
     whole, half, stage = weights[0], weights[1], weights[2]
     first, middle, last = weights[3], weights[4], weights[5]
     a, b, n1, n2, n3, n4 = stages[0], stages[1], stages[2], stages[3], stages[4], stages[5]
     for row in range(len(states)):
         u, result = states[row], following[row]
-        _explicit(u, weights, grids, work, n1)
+        _explicit(u, weights, grids, work, cut, n1)
         for k in range(len(u)):
             a[k] = half[k] * u[k] + stage[k] * n1[k]
-        _explicit(a, weights, grids, work, n2)
+        _explicit(a, weights, grids, work, cut, n2)
         for k in range(len(u)):
             b[k] = half[k] * u[k] + stage[k] * n2[k]
-        _explicit(b, weights, grids, work, n3)
+        _explicit(b, weights, grids, work, cut, n3)
         for k in range(len(u)):
             b[k] = half[k] * a[k] + stage[k] * (n3[k] + n3[k] - n1[k])
-        _explicit(b, weights, grids, work, n4)
+        _explicit(b, weights, grids, work, cut, n4)
         for k in range(len(u)):
             explicit = first[k] * n1[k] + middle[k] * (n2[k] + n3[k]) + last[k] * n4[k]
             result[k] = whole[k] * u[k] + explicit

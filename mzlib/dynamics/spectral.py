@@ -1,6 +1,7 @@
 """Periodic PDEs with a quadratic term, in Fourier space."""
 
 from abc import abstractmethod
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +11,7 @@ from mzlib.dynamics.split import Split
 from mzlib.dynamics.system import PseudoOrthogonal, QuadraticForm, System
 from mzlib.numerics.arrays import Array
 from mzlib.numerics.flow import Flow
+from mzlib.numerics.halving import halving_orbit
 from mzlib.numerics.steppers import Map, etdrk4
 
 
@@ -83,9 +85,7 @@ class SpectralPDE(Semilinear):
         return split.resolved(self.coupling) * (split.resolved(square(state)) - square(resolved))
 
     def orthogonal(self, split: Split) -> Flow:
-        if self.exponential:
-            return StiffPseudoOrthogonal(self, split)
-        return PseudoOrthogonal(self, split)
+        return _CompiledOrthogonal(self, split)
 
     def quadratic_form(self) -> QuadraticForm:
         return QuadraticForm(self.symbol, self.coupling)
@@ -109,3 +109,28 @@ class StiffPseudoOrthogonal(PseudoOrthogonal):
 
     def stepper(self, dt: float) -> Map:
         return etdrk4(self.split.unresolved(self.system.symbol), self.nonlinear, dt)
+
+
+@dataclass(frozen=True)
+class _CompiledOrthogonal(PseudoOrthogonal):
+    """Its orbit is compiled, as the run is. Its `stepper` is the plain twin, for the recipe."""
+
+    system: SpectralPDE
+
+    def stepper(self, dt: float) -> Map:
+        plain = StiffPseudoOrthogonal if self.system.exponential else PseudoOrthogonal
+        return plain(self.system, self.split).stepper(dt)
+
+    def orbit(
+        self, start: Array, times: Array, tolerance: float, origin: Array | None = None
+    ) -> Iterator[Array]:
+        from mzlib.dynamics.quadratic import compiled_stepper
+
+        pde, m = self.system, len(self.split.modes)
+        return halving_orbit(
+            lambda dt: compiled_stepper(pde.symbol, pde.coupling, dt, pde.exponential, m),
+            start,
+            times,
+            tolerance,
+            np.zeros_like(start) if origin is None else origin,
+        )

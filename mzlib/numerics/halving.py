@@ -34,7 +34,8 @@ def halving_orbit(
             half = step_of(gap / parts / 2)
             with np.errstate(all="ignore"):
                 fine = half(half(state))
-                error = abs(fine - step_of(gap / parts)(state)).max()
+                change = fine - step_of(gap / parts)(state)
+                error = abs(change).max()
                 distance = max(abs(fine - origin).max(), reach)
                 allowed = tolerance * distance + ROUNDING * abs(fine).max()
             if not error <= allowed < np.inf:
@@ -42,7 +43,8 @@ def halving_orbit(
                     raise LostError(0, begun + gap * done / parts)
                 parts, done = 2 * parts, 2 * done
                 continue
-            state, reach, done = fine, distance, done + 1
+            # Richardson's extrapolation removes the leading error, which would add up.
+            state, reach, done = fine + change / 15, distance, done + 1
             # A step of fourth order errs 32 times as much at twice the length.
             if 64 * error <= allowed and done % 2 == 0:
                 parts, done = parts // 2, done // 2
