@@ -33,6 +33,8 @@ class FunctionSystem(System):
     """J(φ) v"""
     sizes: Array | None = None
     """The scale of each variable, as `sized_by` measures it."""
+    noise: Array | float = 0.0
+    """How much rounding may change each component of R, at states of those scales."""
     first_step: float = FIRST_STEP
     """Of differences, as a share of the scales."""
 
@@ -62,10 +64,12 @@ class FunctionSystem(System):
         # A variable may be small only by symmetry or decay, among terms that round as large ones
         # do. A step in its own size would drown in that rounding.
         least = _ABOVE_ROUNDING * step * probe.rounding()
-        return replace(self, sizes=balanced_scales(probe.spread, envelope, step, least))
+        sizes = balanced_scales(probe.spread, envelope, step, least)
+        terms = np.nan_to_num(probe.spread(sizes), posinf=0)
+        return replace(self, sizes=sizes, noise=4 * _EPSILON * terms)
 
-    def by_differences(self, shortened: float) -> System:
-        return FunctionSystem(self.function, sizes=self.sizes, first_step=FIRST_STEP / shortened)
+    def by_differences(self, shortened: float) -> "FunctionSystem":
+        return replace(self, jacobian=None, jvp=None, first_step=FIRST_STEP / shortened)
 
     def takes_fixed_steps(self) -> bool:
         return False
@@ -101,7 +105,9 @@ class FunctionSystem(System):
         return scipy.sparse.kron(matrix.real, np.eye(2)) + scipy.sparse.kron(matrix.imag, times_i)
 
     def _differenced(self, state: Array, direction: Array, scales: Array) -> Array:
-        image = directional_derivative(self.function, state, direction, self.first_step * scales)
+        image = directional_derivative(
+            self.function, state, direction, self.first_step * scales, self.noise
+        )
         if not np.isfinite(image).all() and np.isfinite(direction).all():
             raise InputError(
                 f"rhs: component {np.isfinite(image).argmin() + 1} is not finite on both sides of "

@@ -19,9 +19,12 @@ _PROBE_STEP = 1e-3
 _PROBES = 4
 
 
-def directional_derivative(function: Map, point: Array, direction: Array, moves: Array) -> Array:
+def directional_derivative(
+    function: Map, point: Array, direction: Array, moves: Array, noise: Array | float = 0
+) -> Array:
     """d function(point + h direction) / dh at 0. No variable is moved by more than its `moves`.
 
+    `noise` is the rounding of the function's terms, which its value hides where they cancel.
     Each component settles on its own, since they may differ by any factor. One that has no
     finite value on either side of the point is NaN.
     """
@@ -39,7 +42,9 @@ def directional_derivative(function: Map, point: Array, direction: Array, moves:
             finer, rounding = _central(function, point, direction, step)
             finer_limit = finer + (finer - slope) / (_SHRINK**2 - 1)
             miss = abs(finer_limit - limit)
-            error = np.where(miss <= rounding, 0, miss / (abs(finer_limit) + abs(finer - slope)))
+            error = np.where(
+                miss <= rounding + noise / step, 0, miss / (abs(finer_limit) + abs(finer - slope))
+            )
             # An error that stays level belongs to a kink, where the shorter step is the better.
             improves = is_open & (error <= 1.2 * best_error)
             best[improves], best_error[improves] = finer_limit[improves], error[improves]
@@ -55,7 +60,7 @@ def _central(function: Map, point: Array, direction: Array, step: float) -> tupl
     """The difference quotient, and the part of it that may be rounding."""
     ahead, behind = function(point + step * direction), function(point - step * direction)
     rounding = _ROUNDING * (abs(ahead) + abs(behind)) / step
-    return (ahead - behind) / (2 * step), np.where(np.isfinite(rounding), rounding, -1)
+    return (ahead - behind) / (2 * step), np.where(np.isfinite(rounding), rounding, -np.inf)
 
 
 class Probe:

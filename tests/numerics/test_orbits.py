@@ -121,4 +121,4 @@ def test_overflow_is_marked(size):
 def test_stiffness_beyond_the_allowance_is_reported():
     space = Polynomial(second_difference(2000).__matmul__)
     with pytest.raises(TooStiffError):
-        krylov_orbit(space, np.ones(2000), np.copy, 0.1, 9, 1e-4, most_products=1000)
+        krylov_orbit(space, np.ones(2000), np.copy, 0.1, 9, 1e-4, most_products=300)

@@ -1,6 +1,5 @@
 """A system given by the user's own function."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Any, Self
 
@@ -95,7 +94,8 @@ def _function(case: Settings, setting: str, **form: Any) -> UserFunction:
 def _check_derivative(system: FunctionSystem, start: Array, dt: float, setting: str) -> None:
     """Near the start, but off it: zeros there would hide the terms that they multiply."""
     random = np.random.default_rng(0)
-    scales = system.sized_by(abs(start), start[np.newaxis], dt).scales(start)
+    system = system.sized_by(abs(start), start[np.newaxis], dt)
+    scales = system.scales(start)
     state: Array = start + scales * random.uniform(0.05, 0.2, start.size)
     directions: Array = scales * random.normal(size=(_PROBES, start.size))
     if np.iscomplexobj(start):
@@ -105,8 +105,7 @@ def _check_derivative(system: FunctionSystem, start: Array, dt: float, setting: 
         if not np.isfinite(system.rhs(state)).all():
             state = start
         given = system.linearize(state)(directions)
-    plain = replace(system, jacobian=None, jvp=None, sizes=scales)
-    differenced = plain.linearize(state)(directions)
+    differenced = system.by_differences(1).linearize(state)(directions)
     size = np.maximum(abs(given), abs(differenced)).max(axis=0)
     miss = abs(given - differenced).max(axis=0)
     is_right = miss <= JACOBIAN_ERROR * size + 1e-11 * abs(system.rhs(state))

@@ -46,4 +46,6 @@ class Arnoldi:
             self.is_invariant = rest <= 1e-14 * length or self.size == image.size
             if not self.is_invariant:
                 self._hessenberg[self.size, column] = rest
+                # Far tails would underflow, which is slow.
+                image[abs(image) < 1e-100 * rest] = 0
                 self._real_vectors[self.size] = image / rest

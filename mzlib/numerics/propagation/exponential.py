@@ -69,7 +69,12 @@ class Exponential:
 
     def _scales(self, start: Array, step: float, count: int) -> Array:
         scales = self._balanced(abs(start), step)
-        if scales.max() <= LIKE_UNITS * scales.min() or count == 1:
+        # Far from the start, only the rows of the matrix betray other units.
+        rates = np.maximum(self._magnitudes @ scales / scales, 1 / step)
+        if (
+            count == 1
+            or max(scales.max() / scales.min(), rates.max() / np.median(rates)) <= LIKE_UNITS
+        ):
             return scales
         longer = step * max(1, (count - 1) / _TRIAL_STATES)
         trial = self._krylov_orbit(start, None, longer, min(count, _TRIAL_STATES + 1), 1e-3, scales)
@@ -92,7 +97,7 @@ class Exponential:
         scales: Array,
     ) -> Array:
         def read(scaled: Array) -> Array:
-            return observe(scaled * scales) if observe else scaled * scales
+            return observe(scaled * scales) if observe else scaled.copy()
 
         for space, most_products in self._spaces(scales, step, count):
             with suppress(TooStiffError):
@@ -100,7 +105,7 @@ class Exponential:
                 found = krylov_orbit(space, *arguments, each_output=observe is not None)
                 # A small space can grow where the matrix does not, so a dense one must confirm it.
                 if np.isfinite(found).all() or self._size > NEVER_DENSE:
-                    return found
+                    return found if observe else found * scales
         raise TooStiffError(
             f"the matrix is too stiff for steps of {step:g}, and too large for a dense exponential."
             " Lower `dt` and `t_final`, or remove its fastest modes."
@@ -115,11 +120,10 @@ class Exponential:
         if size > NEVER_DENSE:
             affordable = 1e7
         if norm > STIFF_NORM:
-            scaled = sparse.diags_array(1 / scales) @ self._matrix @ sparse.diags_array(scales)
-            may_ring = step * abs(scaled - scaled.conj().T).sum(axis=1).max() > STIFF_NORM
-            space = self._shift_invert.in_scales(scales, may_ring)
+            may_ring = step * _fastest_wave(self._matrix, scales) > STIFF_NORM
             # Fast waves that last defeat it, while a polynomial takes a product for each radian.
-            yield space, min(affordable, 1e3 + norm * count / 5) if may_ring else affordable
+            most = min(affordable, 5e3 + norm * count) / 10 if may_ring else affordable
+            yield self._shift_invert.in_scales(scales, may_ring), most
         if norm * count < affordable or norm <= STIFF_NORM:
             yield Polynomial(lambda scaled: self._product(scaled * scales) / scales), affordable
 
@@ -135,3 +139,11 @@ class Exponential:
     @cached_property
     def _shift_invert(self) -> ShiftInvert:
         return ShiftInvert(self._matrix, self._basis)
+
+
+def _fastest_wave(matrix: Any, scales: Array) -> float:
+    """About the largest frequency: of two variables that turn each other, or of one-way links."""
+    scaled = sparse.diags_array(1 / scales) @ sparse.csr_array(matrix) @ sparse.diags_array(scales)
+    pairs = scaled.multiply(scaled.T)
+    one_way = abs(scaled) - abs(scaled).multiply(pairs != 0)
+    return float((abs(pairs.astype(complex).sqrt().imag) + one_way).sum(axis=1).max())

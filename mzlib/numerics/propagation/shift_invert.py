@@ -30,7 +30,7 @@ class ShiftInvert:
         self._matrix = sparse.csc_array(matrix)
         self._excluded = excluded
         self._solvers: dict[float, Operator] = {}
-        self._scales: Array | float = 1.0
+        self._scales = np.ones(matrix.shape[0])
         self._may_ring = False
 
     def in_scales(self, scales: Array, may_ring: bool) -> Self:
@@ -64,31 +64,38 @@ class ShiftInvert:
         return states, errors
 
     def _solver(self, shift: float) -> Operator:
-        shifted = sparse.eye_array(self._matrix.shape[0], format="csc") - shift * self._matrix
-        factors = splu(shifted, permc_spec="MMD_AT_PLUS_A")
+        # Pivots are chosen by size, so the factors are taken in the variables' scales.
+        into, back = sparse.diags_array(1 / self._scales), sparse.diags_array(self._scales)
+        shifted = (sparse.eye_array(len(self._scales)) - shift * into @ self._matrix @ back).tocsc()
+        scales, factors = self._scales, splu(shifted, permc_spec="MMD_AT_PLUS_A")
 
         def solve(right: Array) -> Array:
             if np.iscomplexobj(right) and not np.iscomplexobj(shifted):
-                return factors.solve(right.real) + 1j * factors.solve(right.imag)
-            return factors.solve(right)
+                return solve(right.real) + 1j * solve(right.imag)
+            return (scales * factors.solve((right.T / scales).T).T).T
 
         if self._excluded is None:
             return solve
         # Solve (I − γA) x = b + V y, with the y that makes Vᴴ x = 0.
-        adjoint = self._excluded.conj().T
-        response = solve(self._excluded)
+        excluded, adjoint = self._excluded, self._excluded.conj().T
+        response = solve(excluded)
         correction = np.linalg.solve((adjoint @ response).T, response.T).T
 
         def solve_in_complement(right: Array) -> Array:
             solution = solve(right)
-            return solution - correction @ (adjoint @ solution)
+            # What rounding leaves outside must stay as it is, or it would seem infinitely fast.
+            outside = excluded @ (adjoint @ right)
+            return solution - correction @ (adjoint @ solution) + outside
 
         return solve_in_complement
 
 
 def _shift(step: float) -> float:
-    """A few steps. Like steps share a factorisation, which no round eigenvalue makes singular."""
-    return np.pi * 2.0 ** round(np.log2(step))
+    """Under a step, or the first lag of a rough start would not converge.
+
+    Like steps share a factorisation, which no round eigenvalue makes singular.
+    """
+    return np.pi / 8 * 2.0 ** round(np.log2(step))
 
 
 def _generator(basis: Arnoldi, size: int, step: float) -> Array:
