@@ -11,8 +11,9 @@ from benchmarks.cases import PAPER, UNTUNED, Prepared, Settings, recipe_steps
 from benchmarks.page import duration, rounded, table
 from benchmarks.timing import estimate_in_new_process, on_cores, seconds_of
 from mzlib.kernels.tangent.banded.plain import dense_kernel
+from mzlib.memory.summing import summing
+from mzlib.memory.sums import Sums
 from mzlib.numerics.arrays import Array
-from mzlib.stages.kernel import kernels_of
 
 SAMPLED_LAGS = 100
 BASELINE = "The recipe in NumPy (baseline)"
@@ -70,9 +71,13 @@ def _rows(settings: Settings) -> list[list[str]]:
             error = max(map(_error, kernels, (truth[:SAMPLED_LAGS] for truth in truths)))
             results[name] = seconds * steps, error
 
-    # Among all the seeds, so that these three have the batch-mates that `estimate` gives them.
-    every = kernels_of(prepared.method, seeds)
-    found = {kernel.snapshot: kernel.values for kernel in every if kernel.snapshot in chosen}
+    # Among all the seeds, so that these three are solved or interpolated as in `estimate`.
+    found = {
+        seed: block.whole(index)[: seeds.lag_counts[seed]].copy()
+        for block in summing(prepared.method, Sums(seeds), seeds)
+        for index, seed in enumerate(block.snapshot)
+        if seed in chosen
+    }
     error = max(_error(found[i], truth) for i, truth in zip(chosen, truths, strict=True))
 
     # In turns, so that a slow spell of the machine cannot fall on the baseline alone.

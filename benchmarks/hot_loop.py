@@ -20,7 +20,7 @@ from mzlib.kernels.tangent.banded.step import Recurrence, Workspace, expand
 from mzlib.numerics.arrays import Array
 from mzlib.numerics.simd.fourier import Transform
 from mzlib.numerics.simd.lanes import VECTOR_BYTES, add_scaled, lane_count, load, store, zero_packs
-from mzlib.stages.summation import sum_kernels
+from mzlib.stages.kernel import sum_kernels
 
 # Real operations in one butterfly with its twiddles. Radix 0 is two butterflies of 4 without
 # twiddles, and the product between them.
@@ -61,7 +61,7 @@ def count_instructions(assembly: str) -> tuple[int, int]:
 
 
 def _kernel_stage(prepared: Prepared) -> None:
-    sum_kernels(prepared.case, prepared.method, workers=1)
+    sum_kernels(prepared.method, prepared.seeds)
 
 
 def _watch(prepared: Prepared) -> tuple[float, float]:

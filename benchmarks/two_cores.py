@@ -11,8 +11,9 @@ from threadpoolctl import threadpool_limits
 from benchmarks.cases import PAPER, Prepared
 from benchmarks.page import duration, megabytes, table
 from benchmarks.timing import bytes_in, on_cores, run_python, seconds_of
-from mzlib.stages.kernel import kernels_of
-from mzlib.stages.summation import sum_kernels
+from mzlib.memory.summing import summing
+from mzlib.memory.sums import Sums
+from mzlib.stages.kernel import sum_kernels
 
 
 def kernel_stage() -> str:
@@ -25,7 +26,7 @@ def kernel_stage() -> str:
 
         def in_threads(name: str, count: int) -> None:
             prepared = _prepared(name)
-            sum_kernels(prepared.case, prepared.method, count)
+            sum_kernels(prepared.method, prepared.seeds, count)
 
         def copies(name: str, count: int) -> None:
             """Equal work that shares nothing: what the machine's second core can give at best."""
@@ -72,5 +73,5 @@ def _compute_shard(name: str, count: int, index: int) -> None:
     prepared = _prepared(name)
     shard = prepared.seeds.shard(index, count)
     with threadpool_limits(1):
-        for _ in kernels_of(prepared.method, shard):
+        for _ in summing(prepared.method, Sums(prepared.seeds), shard):
             pass

@@ -15,7 +15,7 @@ from mzlib.outputs.figures.case_results import CaseResults
 from mzlib.outputs.figures.panels import draw_map, symbol
 from mzlib.outputs.figures.terms import draw_terms
 from mzlib.outputs.figures.ticks import number, tidy_ticks
-from mzlib.outputs.files.shards import ShardSet, read_kernels
+from mzlib.outputs.files.kernel_store import KernelStore
 
 HERE = Path(__file__).parent
 END_TIME = 1.2
@@ -49,10 +49,9 @@ def banner(case: CaseResults) -> Figure:
 def _integrand(case: CaseResults, lags: int) -> Array:
     """Im K(φ̂(t − lag), lag) of the cut-off mode, as (t, lag). Every snapshot must be a seed."""
     values = np.zeros((len(case.terms.time), lags))
-    for path in ShardSet.found_in(case.folder).paths:
-        for seed in read_kernels(path):
-            lag = np.arange(min(lags, len(seed.values)))
-            values[seed.snapshot + lag, lag] = seed.values[lag, -1].imag
+    for seed in KernelStore(case.folder).kernels(range(len(values))):
+        lag = np.arange(min(lags, len(seed.values)))
+        values[seed.snapshot + lag, lag] = seed.values[lag, -1].imag
     return values
 
 

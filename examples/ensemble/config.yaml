@@ -18,5 +18,3 @@ sweeps:
       m: [16, 32, 64, 128]
       nu: [1e-3, 2e-3, 4e-3]
       phase_seed: [1, 2, 3, 4, 5]   # an ensemble: results give the spread over these
-    set:
-      kernel: {stride: 10}

@@ -23,4 +23,3 @@ sweeps:
   scaling:
     case: burgers
     vary: {m: [16, 24, 32, 48]}   # several keys give every combination
-    set: {kernel: {stride: 5}}

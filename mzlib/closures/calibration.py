@@ -17,8 +17,8 @@ from mzlib.dynamics.system import System
 from mzlib.errors import BlowUpError
 from mzlib.kernels import tangent
 from mzlib.kernels.seeds import Seeds
-from mzlib.memory.decay import decay_profile, memory_length
-from mzlib.memory.sums import Sums
+from mzlib.memory.decay import decay_of
+from mzlib.memory.summing import summed
 from mzlib.numerics.arrays import Array
 
 # A memory length needs far fewer seeds than the memory does.
@@ -64,14 +64,11 @@ def _cutoff_length(system: System, run: Run, cutoff: int, max_lag: float | None)
     assert isinstance(run.split, Selection)
     kept = run.split.modes <= cutoff
     split = Selection(run.split.indices[kept], run.split.size, run.split.modes[kept])
-    cut = replace(run, split=split, u=run.u[:, kept])
+    cut = replace(run, split=split, u=run.u[:, kept], subgrid=run.subgrid[:, kept])
     seeds = Seeds.of(cut, -(-len(run.time) // _SEEDS_FOR_EXPONENT), max_lag)
-    sums = Sums(seeds, "rectangle")
     try:
         with np.errstate(all="ignore"):
-            for kernel in tangent.Kernel(system, cut, _KERNEL_TOLERANCE).kernels(seeds):
-                sums.add(kernel)
-            profile = decay_profile(sums.magnitude, seeds.lag_counts)[:, -1]
+            sums = summed(tangent.Kernel(system, cut, _KERNEL_TOLERANCE), seeds)
+            return float(decay_of(sums).length[-1] * run.lag_step)
     except BlowUpError:
         return np.nan
-    return memory_length(np.arange(len(profile)) * run.lag_step, profile)

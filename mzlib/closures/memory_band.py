@@ -13,7 +13,7 @@ import numpy as np
 
 from mzlib.closures.closure import Closure
 from mzlib.closures.reduced import Reduced
-from mzlib.memory.decay import LEVEL
+from mzlib.memory.crossing import LEVEL
 from mzlib.numerics.arrays import Array
 
 

@@ -1,33 +1,68 @@
-"""The compiled form of the two additions that `Sums` makes for each kernel."""
+"""The compiled twin of `Sums._add_plainly`. It forms each seed's kernel and never stores it."""
 
 import math
 
 import numpy as np
 
+from mzlib.kernels.block import Block
 from mzlib.numerics.arrays import Array
 from mzlib.numerics.compiled import compiled
 
+# The sources' parts in one chunk of lags stay in the cache while every seed uses them.
+CHUNK_VALUES = 1024
 
-def accumulate(values: Array, later: Array, weight: float, memory: Array, magnitude: Array) -> None:
-    """Add weight × later to the first rows of `memory`, and |values| to those of `magnitude`.
 
-    The kernel is complex64, so its squares are safe in double precision. The sums must be
-    in C order.
+def accumulate(
+    block: Block, seeds: Array, weights: Array, apart: int, memory: Array, sums: Array, bins: Array
+) -> None:
+    """Add `weights` × K to the `memory` of later seeds, and |K| to each seed's bin of `sums`.
+
+    The kernels are complex64 with eight sources, so their squares are safe in double precision.
     """
-    _add(_parts(values), _parts(later), weight, memory.ravel().view(float), magnitude.ravel())
-
-
-def _parts(values: Array) -> Array:
-    """Real and imaginary parts in turn. Loops over flat real arrays vectorise best."""
-    return values.ravel().view(np.float32)
+    pool, mix = block.pool.view(np.float32), block.weights.astype(np.float32)
+    flat = pool.reshape(len(pool), -1), memory.reshape(-1).view(float), sums.reshape(len(sums), -1)
+    _add(*flat, block.sources, mix, block.lengths, seeds, weights, bins, pool.shape[2], apart)
 
 
 @compiled
-def _add(values: Array, later: Array, weight: float, memory: Array, magnitude: Array) -> None:
-    if len(later) > len(memory) or len(values) > 2 * len(magnitude):
-        raise ValueError("a kernel has more lags than its seed")
-    for i in range(len(later)):
-        memory[i] += weight * later[i]
-    for i in range(len(values) // 2):
-        real, imaginary = np.float64(values[2 * i]), np.float64(values[2 * i + 1])
-        magnitude[i] += math.sqrt(real * real + imaginary * imaginary)
+def _add(
+    pool: Array,
+    memory: Array,
+    sums: Array,
+    sources: Array,
+    mix: Array,
+    lengths: Array,
+    seeds: Array,
+    weights: Array,
+    bins: Array,
+    width: int,
+    apart: int,
+) -> None:
+    chunk = max(CHUNK_VALUES // width, 1)
+    room = np.empty(chunk * width, np.float32)
+    for first in range(0, lengths.max(), chunk):
+        for i in range(len(seeds)):
+            start, stop = first * width, min(first + chunk, lengths[i]) * width
+            if stop <= start:
+                continue
+            s, values = sources[i], room[: stop - start]
+            a, b = pool[s[0], start:stop], pool[s[1], start:stop]
+            c, d = pool[s[2], start:stop], pool[s[3], start:stop]
+            e, f = pool[s[4], start:stop], pool[s[5], start:stop]
+            g, h = pool[s[6], start:stop], pool[s[7], start:stop]
+            wa, wb, wc, wd = mix[i, 0], mix[i, 1], mix[i, 2], mix[i, 3]
+            we, wf, wg, wh = mix[i, 4], mix[i, 5], mix[i, 6], mix[i, 7]
+            for j in range(len(values)):
+                values[j] = wa * a[j] + wb * b[j] + wc * c[j] + wd * d[j]
+            for j in range(len(values)):
+                values[j] += we * e[j] + wf * f[j] + wg * g[j] + wh * h[j]
+            sizes = sums[bins[i], start // 2 : stop // 2]
+            for j in range(len(sizes)):
+                real, imaginary = np.float64(values[2 * j]), np.float64(values[2 * j + 1])
+                sizes[j] += math.sqrt(real * real + imaginary * imaginary)
+            weight = weights[i]
+            for later in range(max(-(-first // apart), 1), -(-stop // (width * apart))):
+                row = memory[(seeds[i] + later) * width : (seeds[i] + later + 1) * width]
+                kernel = values[(later * apart - first) * width :]
+                for j in range(len(row)):
+                    row[j] += weight * kernel[j]

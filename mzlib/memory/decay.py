@@ -1,53 +1,107 @@
-"""Decay profiles, and the memory length read from them."""
+"""Decay profiles, the memory lengths read from them, and why a mode has none."""
+
+from dataclasses import dataclass
+from enum import Enum, auto
 
 import numpy as np
 
+from mzlib.memory.crossing import LEVEL, last_falls
+from mzlib.memory.sums import Sums
 from mzlib.numerics.arrays import Array
 
-LEVEL = 0.01
-# Beside the largest mode, a kernel this small is rounding error.
-ROUNDING = 1e-13
+# An exponential is followed up to this many times the lags that were seen of it.
+FARTHEST_GUESS = 50
 
 
-def seeds_reaching(lag_counts: Array, lags: int) -> Array:
-    """How many seeds have each of the lags."""
-    return np.cumsum(np.bincount(lag_counts, minlength=lags + 1)[::-1])[::-1][1:]
+class Fate(Enum):
+    """Of a profile."""
+
+    DECAYS = auto()
+    RETURNS = auto()
+    """It decays, and its length is confirmed. But still further on, it passes 1% again."""
+    UNCONFIRMED = auto()
+    """It falls through 1%, but cannot be followed to twice that lag."""
+    LATER = auto()
+    """It decays beyond the range."""
+    LASTS = auto()
+    GROWS = auto()
 
 
-def decay_profile(magnitude: Array, lag_counts: Array) -> Array:
-    """The mean of |K| over the seeds that reach each lag, as a share of its peak: (lag, m).
+@dataclass(frozen=True, eq=False)
+class Decay:
+    """Lengths and times are in lags. A length or an integral that is not confirmed is NaN."""
 
-    `magnitude` is the sum of |K| over all seeds. A mode without a kernel has a profile of zeros.
-    """
-    reaching = seeds_reaching(lag_counts, len(magnitude))
-    mean = magnitude / np.maximum(reaching, 1)[:, np.newaxis]
-    peak = mean.max(axis=0)
-    return mean / np.where(peak > ROUNDING * peak.max(), peak, np.inf)
-
-
-def memory_length(lag: Array, profile: Array) -> float:
-    """The lag where one mode's profile last falls through 1%, or NaN if it does not stay below."""
-    above = np.flatnonzero(profile > LEVEL)
-    if not above.size:
-        return 0.0
-    last = above[-1]
-    if last == len(profile) - 1 or _ends_at_a_zero(profile, above):
-        return np.nan
-    high, low = np.log(np.maximum(profile[last : last + 2], np.finfo(float).tiny))
-    share = (high - np.log(LEVEL)) / (high - low)
-    return float(lag[last] + share * (lag[last + 1] - lag[last]))
+    blocks: Array
+    """Σ |K| over each block of seeds (block, lag, mode), up to where all is zero."""
+    profile: Array
+    """(lag, mode), as far as `blocks` goes."""
+    peak: Array
+    """The largest mean of |K|."""
+    length: Array
+    integral: Array
+    beyond: Array
+    """The share of the profile's integral that lies beyond the length."""
+    fates: list[Fate]
+    needed: Array
+    """For a later decay, the range that it takes."""
+    seen: int
+    """The lags to which the sample was followed."""
 
 
-def _ends_at_a_zero(profile: Array, above: Array) -> bool:
-    """Whether a kernel that still swings widely merely ends inside one of its dips."""
-    gaps = np.diff(above)
-    dips = np.flatnonzero(gaps > 1)
-    if not dips.size:
-        return False
-    last_swing = profile[above[dips[-1] + 1] :].max()
-    return bool(last_swing > 10 * LEVEL and len(profile) - 1 - above[-1] <= gaps.max())
+def decay_of(sums: Sums, has_kernel: Array | bool = True) -> Decay:
+    blocks = sums.magnitudes.completed() * has_kernel
+    total = blocks.sum(axis=0)
+    whole, seen = _followed(sums, total, has_kernel)
+    peak = total.max(axis=0)
+    # A kernel that begins only beyond the range must not pass for none.
+    whole = whole / np.maximum(np.where(peak > 0, peak, whole.max(axis=0)), np.finfo(float).tiny)
+    profile, lag = whole[: len(total)], np.arange(len(whole))
+    length, latest = last_falls(lag[: len(total)], profile), last_falls(lag, whole)
+    in_run = (sums.seeds.time[-1] - sums.seeds.time[0]) / sums.seeds.lag_step
+    # The sample must stay down to twice the length, and through the run whatever `max_lag`.
+    is_checked = lag[:, None] <= np.maximum(2 * length, in_run)
+    is_down = ~((whole > LEVEL) & (lag[:, None] > length) & is_checked).any(axis=0)
+    is_followed = (2 * length < seen) | ~whole[min(seen - 2, len(whole) - 1) :].any(axis=0)
+    fates, needed = [], np.full(len(length), np.nan)
+    for mode, column in enumerate(whole.T):
+        if length[mode] >= 0 and is_down[mode] and not (sums.overflowed and length[mode]):
+            returns = not latest[mode] <= length[mode]
+            fate = Fate.RETURNS if returns else Fate.DECAYS
+            fates.append(fate if is_followed[mode] else Fate.UNCONFIRMED)
+        else:
+            fate, needed[mode] = _fate(column, latest[mode])
+            fates.append(Fate.GROWS if sums.overflowed else fate)
+    length[[fate not in (Fate.DECAYS, Fate.RETURNS) for fate in fates]] = np.nan
+    integral = np.where(np.isnan(length), np.nan, np.trapezoid(profile, axis=0))
+    beyond = (whole * (lag[:, None] > length)).sum(axis=0) / np.maximum(whole.sum(axis=0), 1)
+    mean = peak / len(sums.seeds)
+    return Decay(blocks, profile, mean, length, integral, beyond, fates, needed, seen)
 
 
-def memory_lengths(lag: Array, profile: Array) -> Array:
-    """The memory length of each mode of a profile (lag, m)."""
-    return np.array([memory_length(lag, column) for column in profile.T])
+def _followed(sums: Sums, total: Array, has_kernel: Array | bool) -> tuple[Array, int]:
+    """Σ |K| over all seeds, carried beyond the range by the sample; and the lags known of it."""
+    seen = max(sums.sample.reach, sums.magnitudes.reach)
+    sample = sums.sample.completed()[0] * has_kernel
+    if len(sample) <= sums.seeds.range_lags:
+        return total, seen
+    total = np.pad(total, ((0, sums.seeds.range_lags - len(total)), (0, 0)))
+    within = sample[: len(total)].sum(axis=0)
+    scale = np.full(len(within), len(sums.seeds) / len(sums.sampled))
+    np.divide(total.sum(axis=0), within, scale, where=within > 0)
+    with np.errstate(over="ignore"):
+        return np.concatenate([total, np.minimum(scale * sample[len(total) :], 1e300)]), seen
+
+
+def _fate(profile: Array, last_fall: float) -> tuple[Fate, float]:
+    """Of a profile without a length, from its highest values in each quarter of the lags seen."""
+    if last_fall < 0.75 * len(profile):
+        return Fate.LATER, last_fall
+    tops = np.array([part.max(initial=1e-300) for part in np.array_split(profile, 4)])
+    if tops[3] > 1.5 * tops[:2].max() or tops[3] > 1.5 * tops[2] > 2.25 * tops[1]:
+        return Fate.GROWS, np.nan
+    falls = -np.diff(np.log(tops))
+    if falls.min() > 0 and falls[2] > 0.5 * falls[1]:
+        quarters = 3 + max(np.log(tops[3] / LEVEL) / falls[2], 1)
+        if quarters < 4 * FARTHEST_GUESS:
+            return Fate.LATER, quarters * len(profile) / 4
+    return Fate.LASTS, np.nan

@@ -8,6 +8,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from mzlib.kernels.block import Block
 from mzlib.kernels.seeds import Seeds
 from mzlib.numerics.arrays import Array
 
@@ -16,7 +17,7 @@ NEAR = 4
 
 
 class Discretisation:
-    """Two running sums (time, m): the rule less the trapezoid rule, and that less the better."""
+    """Two running sums (time, m): rectangle less trapezoid, and that less the better rule."""
 
     def __init__(self, seeds: Seeds, rule: tuple[Array, Array], trapezoid: tuple[Array, Array]):
         self.sums = np.zeros((2, *seeds.state.shape), seeds.state.dtype)
@@ -32,25 +33,31 @@ class Discretisation:
         self._weights = np.stack([ruled - halved, halved - cubic], axis=1)[..., np.newaxis]
         far = np.abs(self._weights[:, :, NEAR]).max(axis=(1, 2))
         # Between even seeds the rules agree, which spares the long part of the sum.
-        self._differs_far = far > 1e-7 * np.abs(halved[:, 1])
+        self.differs_far = far > 1e-7 * np.abs(halved[:, 1])
 
-    def add(self, seed: int, values: Array, later: Array) -> None:
-        """`values` is the seed's kernel, and `later` that at the times of the later seeds."""
-        weights, near = self._weights[seed], np.concatenate([values[:1], later[: NEAR - 1]])
-        self.sums[:, seed : seed + len(near)] += weights[:, : len(near)] * near
-        if self._differs_far[seed]:
-            self.sums[:, seed + NEAR : seed + 1 + len(later)] += (
-                weights[:, NEAR:] * later[NEAR - 1 :]
-            )
-        if self._uses_lags:
+    def add(self, block: Block, seeds: Array, near: Array) -> None:
+        """`near` (seed, NEAR, m) is each kernel at its own time and at those of the next seeds."""
+        for step in range(NEAR):
+            fits = seeds + step < self.sums.shape[1]
+            terms = self._weights[seeds[fits], :, step] * near[fits, step, np.newaxis]
+            self.sums[:, seeds[fits] + step] += terms.swapaxes(0, 1)
+        if not self._uses_lags:
+            return
+        widest = self._gaps[max(seeds.min() - 1, 0) : seeds.max() + 1].max()
+        for seed, values in zip(seeds, block.at(slice(int(widest) + 2)), strict=True):
             for side in (0, 1):
                 if 0 < seed + side <= len(self._gaps):
                     shares = _lag_weights(self._gaps[seed + side - 1])[side, : len(values)]
                     self.sums[1, seed + side] -= self._lag_step * shares @ values[: len(shares)]
 
-    def errors(self, stride: int) -> tuple[Array, Array]:
+    def add_far(self, seed: int, later: Array) -> None:
+        """For a seed that `differs_far`, from its kernel at the times of all later seeds."""
+        weights = self._weights[seed, :, NEAR:]
+        self.sums[:, seed + NEAR : seed + 1 + len(later)] += weights * later[NEAR - 1 :]
+
+    def errors(self, rule: str, stride: int) -> tuple[Array, Array]:
         """The rule's error if every snapshot were a seed, and what `stride` adds to that."""
-        first_order, second_order = self.sums
+        first_order, second_order = self.sums[0] * (rule == "rectangle"), self.sums[1]
         quadrature = first_order / stride + second_order / stride**2
         return quadrature, first_order + second_order - quadrature
 

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from mzlib.memory.decay import ROUNDING
 from mzlib.numerics.arrays import Array
 
 
@@ -23,18 +22,21 @@ def energy_transfer(u: Array, term: Array) -> Array:
 
 def relative_error(estimate: Array, exact: Array) -> float:
     """‖estimate − exact‖ / ‖exact‖ over all values. Against zero it is 0 or infinite."""
-    miss, size = _norm(estimate - exact), _norm(exact)
+    return share_of(estimate - exact, exact)
+
+
+def share_of(part: Array, whole: Array) -> float:
+    miss, size = _norm(part), _norm(whole)
     if not size:
         return np.inf if miss else 0.0
     return miss / size
 
 
 def mode_shares(part: Array, whole: Array) -> Array:
-    """‖part‖ / ‖whole‖ for each mode. It is 0 where both are only rounding error."""
-    top, bottom = mode_norms(part), mode_norms(whole)
-    is_empty = np.maximum(top, bottom) <= ROUNDING * bottom.max()
+    """‖part‖ / ‖whole‖ for each mode. It is 0 where both are zero."""
+    top = mode_norms(part)
     with np.errstate(all="ignore"):
-        return np.where(is_empty, 0, top / bottom)
+        return np.where(top == 0, 0, top / mode_norms(whole))
 
 
 def whole_share(shares: Array, sizes: Array) -> float:

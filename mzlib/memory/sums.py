@@ -3,14 +3,23 @@
 import numpy as np
 import scipy
 
+from mzlib.kernels.block import Block
 from mzlib.kernels.seeds import SeedKernel, Seeds
-from mzlib.memory.bootstrap import block_of
-from mzlib.memory.discretisation import Discretisation
+from mzlib.memory.discretisation import NEAR, Discretisation
+from mzlib.memory.history import History
+from mzlib.memory.magnitudes import Magnitudes
 from mzlib.memory.tail import Tail
 from mzlib.numerics.arrays import Array
 
+Pieces = dict[str, tuple[Array, Array]]
+"""Of each running sum, the numbers of its rows that are not zero, and those rows."""
+
+# Neighbouring seeds are alike, so an interval resamples whole blocks of them.
+BLOCKS = 16
 # With this many values to sum, compiled code repays the time to load it.
-COMPILED_FROM = 1e8
+COMPILED_FROM = 3e7
+MOST_RANGES = 64
+RULES = ("rectangle", "trapezoid")
 
 
 def quadrature_weights(time: Array, rule: str) -> tuple[Array, Array]:
@@ -23,64 +32,133 @@ def quadrature_weights(time: Array, rule: str) -> tuple[Array, Array]:
 
 
 class Sums:
-    """Takes the kernels of `seeds` in any order. Sums over separate shards can be merged."""
+    """Takes the kernels of `seeds` in any order, and serves both rules. Shards' sums add up."""
 
-    def __init__(self, seeds: Seeds, quadrature: str) -> None:
-        self.seeds = seeds
-        self.memory = np.zeros_like(seeds.state, order="C")
-        """∫₀ᵗ K(φ̂(s), t − s) ds at the seeds' times, (seed, m)."""
-        self._block = block_of(len(seeds))
-        self.magnitudes = np.zeros((self._block[-1] + 1, seeds.most_lags, seeds.state.shape[1]))
-        """Σ |K| over each block of neighbouring seeds, (block, lag, m)."""
-        self.cut_off = np.zeros(seeds.state.shape[1])
-        """Σ |K| at the last lag of the seeds whose kernels had not died out by then, (m,)."""
-        self.substeps = 1
-        self.kernel_error = np.nan
+    def __init__(self, seeds: Seeds) -> None:
+        self.seeds, count, modes = seeds, len(seeds), seeds.sizes(seeds.state[0]).size
+        self._trapezoid = np.zeros_like(seeds.state, order="C")
+        blocks = np.arange(count) * min(BLOCKS, count) // count
+        self.magnitudes = Magnitudes(blocks, seeds.range_lags, modes)
+        self.sampled = np.unique(np.linspace(0, count - 1, np.clip(count // 16, 8, 32)).astype(int))
+        """The seeds that are followed beyond the range, to confirm the memory length."""
+        self.sample = Magnitudes(0 * self.sampled, _horizon(seeds), modes)
+        self.substeps, self.solved, self.kernel_error = 1, 0, np.nan
+        self.is_single = self.overflowed = False
         self.warnings: set[str] = set()
-        rule = self._own_weight, self._later_weight = quadrature_weights(seeds.time, quadrature)
-        self.discretisation = Discretisation(
-            seeds, rule, quadrature_weights(seeds.time, "trapezoid")
-        )
-        self.tail = Tail(seeds, self._later_weight)
+        rectangle, trapezoid = (quadrature_weights(seeds.time, rule) for rule in RULES)
+        self._own_weight, self._later_weight = trapezoid
+        self.discretisation = Discretisation(seeds, rectangle, trapezoid)
+        self.tail, self.history = Tail(seeds), History(seeds)
         self._lags_apart = _lags_apart(seeds)
         self._is_large = seeds.lag_counts.sum() * seeds.state.shape[1] > COMPILED_FROM
 
+    def memory(self, rule: str) -> Array:
+        """∫₀ᵗ K(φ̂(s), t − s) ds at the seeds' times, (seed, m)."""
+        if rule == "rectangle":
+            return self._trapezoid + self.discretisation.sums[0]
+        return self._trapezoid.copy()
+
     @property
-    def magnitude(self) -> Array:
-        """Σ |K| over all seeds, (lag, m)."""
-        return self.magnitudes.sum(axis=0)
+    def most(self) -> Array:
+        """The integral (mode,) of the mean of |K|: the memory, if nothing were to cancel."""
+        total = self.magnitudes.sums[:, : self.magnitudes.used].sum(axis=(0, 1))
+        return total * self.seeds.lag_step / len(self.seeds)
 
-    def add(self, kernel: SeedKernel) -> None:
-        seed = int(np.searchsorted(self.seeds.snapshot, kernel.snapshot))
-        values = kernel.values
-        later = self._at_later_seeds(seed, values)
-        self.memory[seed] += self._own_weight[seed] * values[0]
-        weight, magnitude = float(self._later_weight[seed]), self.magnitudes[self._block[seed]]
-        if self._is_large and later.dtype == np.complex64:
-            from mzlib.memory.accumulate import accumulate
-
-            accumulate(values, later, weight, self.memory[seed + 1 :], magnitude)
-        else:
-            self.memory[seed + 1 : seed + 1 + len(later)] += weight * later
-            magnitude[: len(values)] += np.abs(values)
-        if len(values) == self.seeds.lag_counts[seed] > 1:
-            self.cut_off += np.abs(values[-1])
-        self.discretisation.add(seed, values, later)
-        self.tail.add(seed, values)
+    def note(self, kernel: SeedKernel) -> None:
+        """Take in what the method says of a kernel that it solved."""
+        self.solved += 1
+        self.is_single |= kernel.values.real.dtype == np.float32
         self.kernel_error = np.fmax(self.kernel_error, kernel.error)
         self.substeps = max(self.substeps, kernel.substeps)
         if kernel.warning:
             self.warnings.add(kernel.warning)
 
-    def merge(self, other: "Sums") -> None:
-        self.memory += other.memory
-        self.magnitudes += other.magnitudes
-        self.cut_off += other.cut_off
-        self.discretisation.sums += other.discretisation.sums
-        self.tail.ends += other.tail.ends
-        self.kernel_error = np.fmax(self.kernel_error, other.kernel_error)
-        self.substeps = max(self.substeps, other.substeps)
-        self.warnings |= other.warnings
+    def add(self, block: Block) -> None:
+        seeds, apart = self.seeds.snapshot.searchsorted(block.snapshot), self._lags_apart
+        near = block.at(apart * np.arange(NEAR))
+        self._trapezoid[seeds] += self._own_weight[seeds, None] * near[:, 0]
+        is_fused = self._is_large and apart and self.seeds.mode_starts is None
+        is_fused = is_fused and block.pool.dtype == np.complex64 and block.sources.shape[1] > 1
+        if is_fused and not block.is_cut.any():
+            from mzlib.memory.accumulate import accumulate
+
+            sizes, weights = self.magnitudes, self._later_weight[seeds]
+            accumulate(
+                block, seeds, weights, apart, self._trapezoid, sizes.sums, sizes.block[seeds]
+            )
+            sizes.used = max(sizes.used, int(block.lengths.max()))
+        else:
+            self._add_plainly(block, seeds, near)
+        for index in np.flatnonzero(self.discretisation.differs_far[seeds]).tolist():
+            later = self._at_later_seeds(seeds[index], block.whole(index))
+            self.discretisation.add_far(seeds[index], later)
+        self.discretisation.add(block, seeds, near)
+        self.tail.add(block, seeds)
+        self.history.add(block, seeds)
+
+    def add_to_sample(self, snapshot: int, values: Array, known: int) -> None:
+        place = int(self.seeds.snapshot[self.sampled].searchsorted(snapshot))
+        sizes = self.seeds.sizes(values)
+        self.sample.add(place, sizes)
+        self.sample.end(place, sizes, known)
+
+    def pieces(self) -> Pieces:
+        found = {}
+        for name, rows in self._arrays().items():
+            owner = {"sizes": self.magnitudes, "sample": self.sample}.get(name)
+            places = np.arange(len(rows))
+            if owner:
+                places = places.reshape(len(owner.sums), -1)[:, : owner.used].ravel()
+            places = places[rows[places].any(axis=1)]
+            found[name] = places, rows[places]
+        return found
+
+    def facts(self) -> dict[str, float]:
+        names = ("substeps", "solved", "kernel_error", "is_single", "overflowed")
+        return {name: float(getattr(self, name)) for name in names}
+
+    def merge(self, pieces: Pieces, facts: dict[str, float], warnings: list[str]) -> None:
+        """Add those of another shard."""
+        arrays = self._arrays()
+        for name, (places, rows) in pieces.items():
+            arrays[name][places] += rows
+            if owner := {"sizes": self.magnitudes, "sample": self.sample}.get(name):
+                owner.used = int((places % owner.sums.shape[1] + 1).max(initial=owner.used))
+        self.substeps = max(self.substeps, int(facts["substeps"]))
+        self.solved += int(facts["solved"])
+        self.kernel_error = np.fmax(self.kernel_error, facts["kernel_error"])
+        self.is_single |= bool(facts["is_single"])
+        self.overflowed |= bool(facts["overflowed"])
+        self.warnings.update(warnings)
+
+    def _arrays(self) -> dict[str, Array]:
+        """Every running sum, as a view with two axes."""
+        arrays = {
+            "trapezoid": self._trapezoid,
+            "rectangle": self.discretisation.sums[0],
+            "error": self.discretisation.sums[1],
+            "ends": self.tail.ends,
+            "history": self.history.values,
+        }
+        for name, each in (("sizes", self.magnitudes), ("sample", self.sample)):
+            arrays |= {name: each.sums, f"{name}_totals": each.totals}
+            arrays[f"{name}_known"] = each.known[:, None]
+        return {name: each.reshape(-1, each.shape[-1]) for name, each in arrays.items()}
+
+    def _add_plainly(self, block: Block, seeds: Array, near: Array) -> None:
+        """Where seeds lie between lags, it also fills in `near`."""
+        for index, values in block.each():
+            seed, sizes = int(seeds[index]), self.seeds.sizes(values)
+            later = self._at_later_seeds(seed, values)
+            self._trapezoid[seed + 1 : seed + 1 + len(later)] += self._later_weight[seed] * later
+            self.magnitudes.add(seed, sizes)
+            if block.is_cut[index]:
+                self.magnitudes.end(seed, sizes, self.seeds.lag_counts[seed])
+            elif block.sources.shape[1] == 1:
+                self.magnitudes.end(seed, sizes, self.seeds.range_lags)
+            if not self._lags_apart:
+                near[index, 1:] = 0
+                near[index, 1 : 1 + len(later)] = later[: NEAR - 1]
 
     def _at_later_seeds(self, seed: int, values: Array) -> Array:
         """K(φ̂(tₙ), t − tₙ) for the times t of the seeds after n, as far as the kernel reaches."""
@@ -91,6 +169,12 @@ class Sums:
         if len(values) == 1:
             return np.repeat(values, len(lags), axis=0)
         return scipy.interpolate.CubicSpline(np.arange(len(values)), values)(lags)
+
+
+def _horizon(seeds: Seeds) -> int:
+    """The lags of the sample: twice the range, and the run's own if `max_lag` falls short of it."""
+    in_run = int((seeds.time[-1] - seeds.time[0]) / seeds.lag_step + 1e-6) + 1
+    return max(2 * seeds.range_lags, min(in_run, MOST_RANGES * seeds.range_lags))
 
 
 def _lags_apart(seeds: Seeds) -> int:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from mzlib.kernels.block import Block
 from mzlib.kernels.seeds import Seeds
 from mzlib.numerics.arrays import Array
 
@@ -11,9 +12,8 @@ SAMPLES = 4
 class Tail:
     """Keeps a few of the last lags of every kernel that is cut short."""
 
-    def __init__(self, seeds: Seeds, weights: Array) -> None:
-        """`weights` are those of the seeds in the memory at later times."""
-        self._seeds, self._weights = seeds, weights
+    def __init__(self, seeds: Seeds) -> None:
+        self._seeds = seeds
         self._apart = max(1, seeds.most_lags // 12)
         self._lags = (seeds.most_lags - 1 - self._apart * np.arange(SAMPLES))[::-1]
         self._lags = self._lags[self._lags >= 0]
@@ -24,12 +24,16 @@ class Tail:
         cut = int((self._beyond < len(seeds)).sum())
         self.ends = np.zeros((cut, len(self._lags), seeds.state.shape[1]), seeds.state.dtype)
 
-    def add(self, seed: int, values: Array) -> None:
-        if seed < len(self.ends) and len(values) > self._lags[-1]:
-            self.ends[seed] = values[self._lags]
+    def add(self, block: Block, seeds: Array) -> None:
+        is_alive = (seeds < len(self.ends)) & (block.lengths > self._lags[-1])
+        if is_alive.any():
+            self.ends[seeds[is_alive]] = block.at(self._lags)[is_alive]
 
-    def memory(self) -> tuple[Array, Array]:
-        """What the lags left out would add (time, m), and the modes that still grow at the cut."""
+    def memory(self, weights: Array) -> tuple[Array, Array]:
+        """What the lags left out would add (time, m), and the modes that still grow at the cut.
+
+        `weights` are those of the seeds in the memory at later times.
+        """
         seeds, ends = self._seeds, self.ends
         if not ends.any():
             return np.zeros_like(seeds.state), np.zeros(seeds.state.shape[1], bool)
@@ -43,7 +47,7 @@ class Tail:
         rates = np.log(ratios + 1e-300) / (self._apart * seeds.lag_step)
         beyond, cut_at = self._beyond[: len(ends)], self._lags[-1] * seeds.lag_step
         late = seeds.time[beyond] - seeds.time[: len(ends)] - cut_at
-        amounts *= self._weights[: len(ends), None, None] * np.exp(rates * late[:, None, None])
+        amounts *= weights[: len(ends), None, None] * np.exp(rates * late[:, None, None])
         tails = np.zeros((len(seeds), *rates.shape), complex)
         np.add.at(tails, beyond, amounts)
         for index, gap in enumerate(np.diff(seeds.time)):

@@ -2,15 +2,17 @@
 
 import numpy as np
 
-from mzlib.dynamics.full_order import Run
+from mzlib.inputs.settings.case import Case
 from mzlib.memory.metrics import mode_norms, mode_shares, whole_share
-from mzlib.memory.slope import Slopes
-from mzlib.memory.sums import Sums
+from mzlib.memory.sums import Sums, quadrature_weights
 from mzlib.numerics.arrays import Array
 from mzlib.stages.table import Variable
+from mzlib.stages.terms import Terms
 
 REPRODUCED_WITHIN = 1 / 3
 MOST_STRIDE_ERROR = 1 / 3
+# No memory at all has an error of 1.
+USELESS = 0.9
 _ADVICE = {
     "error_quadrature": "Most of that is the quadrature's: lower `dt`.",
     "error_stride": "Most of that is the stride's: lower `kernel.stride`.",
@@ -20,25 +22,25 @@ _ADVICE = {
 }
 
 
-def budget_variables(run: Run, sums: Sums, noise: Array) -> dict[str, Variable]:
+def budget_variables(rule: str, sums: Sums, terms: Terms) -> dict[str, Variable]:
     """Each mode's error against w, and its causes. They add as functions of time, not as norms."""
-    subgrid, estimate = run.subgrid[sums.seeds.snapshot], sums.memory + noise
+    subgrid, estimate = terms.sizes(terms.subgrid), terms.memory + terms.noise
     stride = int(sums.seeds.snapshot[1] - sums.seeds.snapshot[0])
     with np.errstate(all="ignore"):
-        quadrature, of_stride = sums.discretisation.errors(stride)
-        tail, grows = sums.tail.memory()
-        rest = estimate - subgrid - quadrature - of_stride + tail
-        error = mode_shares(estimate - subgrid, subgrid)
+        quadrature, of_stride = sums.discretisation.errors(rule, stride)
+        tail, grows = sums.tail.memory(quadrature_weights(sums.seeds.time, rule)[1])
+        grows, miss = sums.seeds.sizes(grows) > 0, estimate - terms.subgrid
+        error = mode_shares(terms.sizes(miss), subgrid)
         times = sums.discretisation.checked
-        parts = quadrature, of_stride, tail, rest
-        causes = np.array([mode_shares(part[times], subgrid[times]) for part in parts])
+        parts = quadrature, of_stride, tail, miss - quadrature - of_stride + tail
+        causes = np.array([mode_shares(terms.sizes(each[times]), subgrid[times]) for each in parts])
     # A tail that has not begun to decay cannot be guessed. Nor is a large guess believed if it
     # far exceeds the error that it should explain.
     overshoots = causes[2] > np.maximum(1.5 * (error + causes[0] + causes[1]), REPRODUCED_WITHIN)
     causes[2:, overshoots | (grows & (causes[2] > error / 10))] = np.nan
     if len(subgrid[times]) < 2:
         causes[:] = np.nan
-    size_ratio = np.where(error > 0, mode_shares(estimate, subgrid), 1.0)
+    size_ratio = np.where(error > 0, mode_shares(terms.sizes(estimate), subgrid), 1.0)
     columns = {
         "mode_error": (error, "‖memory + noise − w‖ / ‖w‖"),
         "error_quadrature": (causes[0], "the error that the rule makes with every snapshot a seed"),
@@ -51,34 +53,43 @@ def budget_variables(run: Run, sums: Sums, noise: Array) -> dict[str, Variable]:
     return {name: Variable(("mode",), *column) for name, column in columns.items()}
 
 
-def budget_warnings(budget: dict[str, Variable], subgrid: Array, error: float) -> list[str]:
+def budget_warnings(
+    case: Case, budget: dict[str, Variable], subgrid: Array, error: float, grows: bool
+) -> list[str]:
     share, rest = (budget[name].values[-1] for name in ("error_stride", "error_assumption"))
     # Beside a far larger error of the kernel itself, the stride is not what to mend.
-    if share > MOST_STRIDE_ERROR and not rest > 3 * share:
+    if share > MOST_STRIDE_ERROR and not rest > 3 * share and not grows:
         return [
             f"The seeds lie too far apart for the memory integral: the stride alone costs the "
             f"cut-off mode an error of {share:.2g}. `memory` and `error` are coarse, but memory "
             "lengths are not. Lower `kernel.stride`."
         ]
-    if error <= 1:
+    if error < USELESS:
         return []
+    if grows:
+        return [f"The memory misses w, since the kernel grows: the error is {error:.3g}."]
     sizes = mode_norms(subgrid)
     largest = max(_ADVICE, key=lambda cause: whole_share(budget[cause].values, sizes))
     known = all(np.isfinite(budget[cause].values).all() for cause in _ADVICE)
     advice = _ADVICE[largest] if known else "See the error budget."
-    return [f"The memory misses w by more than w's own size: the error is {error:.3g}. {advice}"]
+    if getattr(case, "snapshots", None):
+        advice = advice.replace("lower `dt`", "save snapshots more often")
+    how = "more than" if error > 1 else "nearly"
+    return [f"The memory misses w by {how} w's own size: the error is {error:.3g}. {advice}"]
 
 
-def slope_variables(slopes: Slopes) -> dict[str, Variable]:
+def slope_variables(terms: Terms, time: Array, slopes: Array) -> dict[str, Variable]:
     """The slope check, which is the same for every method."""
     by_seed, by_mode = ("slope_time", "mode"), ("mode",)
-    tangent, drift, interaction = slopes.terms
+    tangent, drift, interaction = slopes
     true = tangent + drift + interaction
-    difference = mode_shares(drift + interaction, true)
+    difference = mode_shares(terms.sizes(drift + interaction), terms.sizes(true))
+    of_drift = mode_shares(terms.sizes(drift), terms.sizes(true))
+    tangent, true = terms.by_mode(tangent), terms.by_mode(true)
     return {
-        "slope_time": Variable(("slope_time",), slopes.time, "the seeds of the slope check"),
+        "slope_time": Variable(("slope_time",), time, "the seeds of the slope check"),
         "slope_tangent": Variable(by_seed, tangent, "∂K/∂s of the paper's kernel at lag 0"),
         "slope_true": Variable(by_seed, true, "∂K/∂s of the true kernel at lag 0"),
         "slope_difference": Variable(by_mode, difference, "their difference, over the true slope"),
-        "slope_drift": Variable(by_mode, mode_shares(drift, true), "that of (R̂·∇J₁₂) R̃ alone"),
+        "slope_drift": Variable(by_mode, of_drift, "that of (R̂·∇J₁₂) R̃ alone"),
     }

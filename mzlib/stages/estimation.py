@@ -10,13 +10,11 @@ from threadpoolctl import threadpool_limits
 from mzlib.errors import InputError, MzlibWarning
 from mzlib.inputs.settings.checking import check_case
 from mzlib.kernels import method_named
-from mzlib.memory.slope import kernel_slopes
+from mzlib.kernels.seeds import Seeds
 from mzlib.stages.admission import admitted, time_warning
-from mzlib.stages.assembly import decay_table, memory_table
+from mzlib.stages.assembly import assemble
 from mzlib.stages.full_order import run_full_order
-from mzlib.stages.kernel import method_for, noise_of
-from mzlib.stages.summation import sum_kernels
-from mzlib.stages.table import Table
+from mzlib.stages.kernel import method_for, sum_kernels, whole_run
 
 
 def estimate(*, workers: int = 1, **settings: Any) -> xr.Dataset:
@@ -42,15 +40,11 @@ def estimate(*, workers: int = 1, **settings: Any) -> xr.Dataset:
             warnings.warn(warning, MzlibWarning, stacklevel=2)
         run = run_full_order(problem, method_named(case.kernel.method).NEEDS_STATES)
         method = method_for(problem.system, run, case.kernel)
-        sums = sum_kernels(case, method, workers)
-        noise = noise_of(method, case.kernel.stride)
-        memory = memory_table(run, sums, noise, kernel_slopes(method.system, run))
-        decay = decay_table(run, sums)
-    both = Table(
-        memory.variables | decay.variables,
-        memory.attributes | decay.attributes,
-        memory.warnings + decay.warnings,
-    )
+        sums = sum_kernels(method, Seeds.of(run, case.kernel.stride, case.kernel.max_lag), workers)
+        once = whole_run(method, case.kernel)
+        sums.warnings.update(once.warnings)
+        memory, decay = assemble(case, run, sums, {k: v.values for k, v in once.variables.items()})
+    both = memory | decay
     for warning in both.warnings:
         warnings.warn(warning, MzlibWarning, stacklevel=2)
     variables = {

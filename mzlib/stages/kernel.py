@@ -1,6 +1,9 @@
-"""Full-order run → kernels and noise."""
+"""Full-order run → sums over seeds, and what is computed once for the whole run."""
 
-from collections.abc import Iterator
+import threading
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from copy import copy
 
 import numpy as np
 
@@ -9,27 +12,81 @@ from mzlib.dynamics.system import System
 from mzlib.inputs.settings.case import KernelSettings
 from mzlib.kernels import method_named
 from mzlib.kernels.method import Method
-from mzlib.kernels.seeds import SeedKernel, Seeds
-from mzlib.numerics.arrays import Array
-from mzlib.numerics.progress import Progress, silent
+from mzlib.kernels.seeds import Seeds
+from mzlib.memory.mean_flow import mean_flow_doubts
+from mzlib.memory.slope import kernel_slopes
+from mzlib.memory.summing import summing
+from mzlib.memory.sums import Pieces, Sums
+from mzlib.numerics import progress
+from mzlib.stages.table import Table, Variable
+
+Share = tuple[Pieces, dict[str, float], list[str]]
 
 
 def method_for(system: System, run: Run, settings: KernelSettings) -> Method:
     return method_named(settings.method)(system, run, settings.tolerance)
 
 
-def kernels_of(method: Method, seeds: Seeds, progress: Progress = silent) -> Iterator[SeedKernel]:
-    if len(seeds):
-        with explained_by(method.run.warnings):
-            for kernel in method.kernels(seeds):
-                yield kernel
-                progress(1)
-
-
-def noise_of(method: Method, stride: int) -> Array:
-    """F at the seeds' times. It vanishes if the run starts fully resolved."""
+def whole_run(method: Method, settings: KernelSettings) -> Table:
+    """The noise, the slope check and the size of rounding. The first shard holds them."""
     run = method.run
-    if not run.split.unresolved(run.start).any():
-        return np.zeros_like(run.subgrid[::stride])
-    with explained_by(run.warnings):
-        return method.noise()[::stride]
+    noise = np.zeros_like(run.subgrid)
+    if run.split.unresolved(run.start).any():
+        with explained_by(run.warnings):
+            noise = method.noise()
+    time, slopes = kernel_slopes(method.system, run)
+    return Table(
+        {
+            "noise": Variable(("time", "mode"), noise[:: settings.stride], "F at all seeds' times"),
+            "slope_time": Variable(("slope_time",), time, "seeds of the slope check"),
+            "slopes": Variable(("term", "slope_time", "mode"), slopes, "terms of ∂K/∂s"),
+            "rounding": Variable(("label",), method.rounding, "up to which w may be rounding"),
+        },
+        warnings=mean_flow_doubts(method, settings.max_lag),
+    )
+
+
+def sum_kernels(method: Method, seeds: Seeds, workers: int = 1) -> Sums:
+    """The kernel stage without files, with one shard for each worker."""
+    workers = 1 if method.SHARES_WORK else workers
+    if workers == 1:
+        return _sum_shard(method, seeds, 0, 1)
+    if method.is_compiled(method.system):
+        stopped = threading.Event()
+        with ThreadPoolExecutor(workers) as pool:
+            try:
+                work = [(method, seeds, index, workers, stopped.is_set) for index in range(workers)]
+                shares = list(pool.map(_share, *zip(*work, strict=True)))
+            finally:
+                # After Ctrl-C or an error, the pool would otherwise wait for all the work.
+                stopped.set()
+    else:
+        from joblib import Parallel, delayed, parallel_config
+
+        with parallel_config("loky", inner_max_num_threads=1):
+            jobs = (delayed(_share)(method, seeds, index, workers) for index in range(workers))
+            shares = Parallel(workers)(jobs)
+    total = Sums(seeds)
+    for share in shares:
+        total.merge(*share)
+    return total
+
+
+def _sum_shard(
+    method: Method, seeds: Seeds, index: int, count: int, is_stopped: Callable[[], bool] = bool
+) -> Sums:
+    sums, shard = Sums(seeds), seeds.shard(index, count)
+    # Shards cost the same, so the first one's progress stands for all.
+    with progress.shown("kernel", len(shard), "seed", index > 0, method.SHARES_WORK) as advance:
+        for block in summing(method, sums, shard):
+            advance(len(block.snapshot))
+            if is_stopped():
+                break
+    return sums
+
+
+def _share(
+    method: Method, seeds: Seeds, index: int, count: int, is_stopped: Callable[[], bool] = bool
+) -> Share:
+    sums = _sum_shard(copy(method), seeds, index, count, is_stopped)
+    return sums.pieces(), sums.facts(), sorted(sums.warnings)

@@ -22,6 +22,10 @@ class Table:
     attributes: dict[str, Any] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
 
+    def __or__(self, other: "Table") -> "Table":
+        both = self.variables | other.variables, self.attributes | other.attributes
+        return Table(*both, self.warnings + other.warnings)
+
     def header(self, settings: dict[str, Any]) -> dict[str, Any]:
         """The attributes of a result. netCDF takes no dict, list or None, so those become JSON."""
         return self.attributes | {

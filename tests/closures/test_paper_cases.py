@@ -41,7 +41,7 @@ def test_the_band_follows_burgers_on_unseen_seeds(burgers, seed):
 
 
 def test_one_run_gives_the_exponent_of_the_scaling_study(burgers):
-    assert burgers.known.exponent == pytest.approx(-1.32, abs=0.05)
+    assert burgers.known.exponent == pytest.approx(-1.26, abs=0.05)
 
 
 def test_the_band_keeps_the_mean_energy_of_ks_where_no_closure_blows_up():

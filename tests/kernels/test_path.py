@@ -5,7 +5,7 @@ import scipy
 import mzlib
 from mzlib.kernels.path import sweep
 from mzlib.kernels.seeds import Seeds
-from mzlib.stages.kernel import kernels_of, method_for
+from mzlib.stages.kernel import method_for
 from tests.cases import BRUSSELATOR, KS, full_run, miss
 from tests.workspace import SMALL_BURGERS, SMALL_LINEAR
 
@@ -39,7 +39,7 @@ def function(rhs, initial, **more):
 def path_kernels(settings, which=slice(None), **kernel):
     case, system, run = full_run(settings | {"kernel": {"method": "path", **kernel}}, True)
     seeds = Seeds.of(run, max_lag=case.kernel.max_lag)[which]
-    found = {k.snapshot: k.values for k in kernels_of(method_for(system, run, case.kernel), seeds)}
+    found = {k.snapshot: k.values for k in method_for(system, run, case.kernel).kernels(seeds)}
     pads = zip(seeds.snapshot, seeds.lag_counts, strict=True)
     return system, run, [np.pad(found[s], ((0, n - len(found[s])), (0, 0))) for s, n in pads]
 
@@ -117,7 +117,8 @@ def test_a_linear_system_has_the_tangent_kernel(n):
     # As a function, it cannot be recognised as linear.
     for given in ({"matrix": a}, {"system": "python", "rhs": a.dot, "jacobian": lambda x: a}):
         path = mzlib.estimate(**case | given, kernel={"method": "path", "tolerance": 1e-6})
-        for name in ("memory", "noise", "profile"):
+        # Its profile then comes from the chain ladder, which is exact only for one shape.
+        for name in ("memory", "noise", "profile")[: 3 if "matrix" in given else 2]:
             assert miss(path[name], tangent[name]) < 1e-6
 
 

@@ -5,7 +5,7 @@ import pytest
 
 import mzlib
 from mzlib.memory import bootstrap
-from mzlib.memory.decay import decay_profile, memory_length
+from mzlib.memory.crossing import last_falls
 from mzlib.memory.discretisation import cubic_weights
 from tests.cases import BRUSSELATOR, KS, full_run, kernels, miss
 from tests.workspace import SMALL_BURGERS, SMALL_LINEAR
@@ -156,14 +156,14 @@ def test_burgers_low_modes_are_marked():
 
 def test_intervals_cover_the_true_length_nine_times_in_ten():
     rng, lag = np.random.default_rng(0), np.arange(150)
-    counts = np.full(64, len(lag))
 
     def magnitudes(rates):
         return np.exp(-np.multiply.outer(rates, lag))
 
     population = magnitudes(np.linspace(0.06, 0.12, 1000)).sum(axis=0)[:, np.newaxis]
-    truth = memory_length(lag, decay_profile(population, np.full(1000, len(lag)))[:, 0])
+    truth = last_falls(lag, population / population.max()).item()
     # Each of 400 columns is one experiment, in which the four seeds of a block are the same.
     blocks = 4 * magnitudes(rng.uniform(0.06, 0.12, (16, 400))).swapaxes(1, 2)
-    low, high = bootstrap.length_intervals(blocks, counts, np.full(400, truth))
+    own = last_falls(lag, blocks.sum(axis=0) / 64)
+    low, high = bootstrap.length_intervals(blocks, own)
     assert 0.82 < ((low < truth) & (truth < high)).mean() < 0.95

@@ -3,11 +3,15 @@ import pytest
 import scipy
 
 import mzlib
-from mzlib.memory.decay import memory_length
+from mzlib.memory.crossing import last_falls
 from mzlib.memory.scaling import fit_power_law
 from tests.workspace import SMALL_LINEAR
 
 LAG = np.linspace(0, 10, 101)
+
+
+def memory_length(lag, profile):
+    return last_falls(lag, profile[:, np.newaxis]).item()
 
 
 def test_an_exponential_gives_its_length_exactly_between_lags():
@@ -26,8 +30,11 @@ def test_a_profile_that_ends_above_one_percent_has_no_length():
 
 
 def test_an_undamped_kernel_that_ends_at_a_zero_has_no_length():
-    lag = np.linspace(0, 3.5 * np.pi, 2000)
-    assert np.isnan(memory_length(lag, np.abs(np.cos(lag))))
+    case = {"matrix": [[-1, 1, 0], [1, 0, 1], [0, -1, 0]], "initial": [1, 0, 0], "dt": np.pi / 100}
+    with pytest.warns(mzlib.MzlibWarning, match="does not decay"):
+        result = mzlib.estimate(**SMALL_LINEAR | case | {"t_final": 3.5 * np.pi})
+    assert result.profile[-1] < 1e-6
+    assert np.isnan(result.length)
 
 
 def test_a_mode_without_a_kernel_has_no_memory():

@@ -4,7 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import mzlib
+from mzlib.kernels.block import Block
 from mzlib.kernels.seeds import SeedKernel, Seeds
+from mzlib.kernels.tangent import Kernel
 from mzlib.memory.metrics import energy_transfer, relative_error
 from mzlib.memory.sums import Sums
 from tests.cases import BRUSSELATOR, full_run, kernels, miss
@@ -30,8 +32,9 @@ def test_memory_and_profile_equal_their_definitions(stride, max_lag):
         sum((found[n][t - n] for n in seeds if 0 < n <= t and t - n < len(found[n])), np.zeros(8))
         for t in seeds
     ]
-    lags = range(21 if max_lag == 0.2 else 31 if max_lag else 51)
-    mean = np.array([np.mean([abs(k[s]) for k in found.values() if s < len(k)], 0) for s in lags])
+    _, system, run = full_run(case)
+    whole = Seeds.of(run)[np.array(seeds)].reaching(round((max_lag or 0.5) / 0.01) + 1)
+    mean = sum(abs(kernel.values) for kernel in Kernel(system, run, 1e-10).kernels(whole))
     result = mzlib.estimate(**case)
     assert result.time.values == pytest.approx(np.array(seeds) * 0.01)
     assert miss(result.memory, np.array(memory) * 0.01 * stride) < 1e-9
@@ -48,10 +51,10 @@ def test_a_stride_too_wide_for_the_integral_draws_a_warning():
 def test_seeds_between_lags_are_interpolated():
     time = 3 + np.cumsum(np.random.default_rng(0).uniform(0.005, 0.015, 200))
     counts = ((time[-1] - time) / 0.02).astype(int) + 1
-    sums = Sums(Seeds(np.arange(200), time, np.ones((200, 1)), counts, 0.02), "trapezoid")
+    sums = Sums(Seeds(np.arange(200), time, np.ones((200, 1)), counts, 0.02, 0, counts[0]))
     for seed, count in enumerate(counts):
-        sums.add(SeedKernel(seed, np.exp(-0.02 * np.arange(count))[:, None]))
-    assert miss(sums.memory[:-5, 0], -np.expm1(time[0] - time[:-5])) < 1e-4
+        sums.add(Block.of([SeedKernel(seed, np.exp(-0.02 * np.arange(count))[:, None])]))
+    assert miss(sums.memory("trapezoid")[:-5, 0], -np.expm1(time[0] - time[:-5])) < 1e-4
 
 
 @pytest.mark.parametrize("case", [SMALL_BURGERS, BRUSSELATOR], ids=["threads", "processes"])

@@ -10,7 +10,7 @@ from mzlib.inputs.settings.document import read_document
 from mzlib.kernels.seeds import Seeds
 from mzlib.memory.metrics import relative_error
 from mzlib.memory.scaling import fit_power_law
-from mzlib.stages.kernel import kernels_of, method_for
+from mzlib.stages.kernel import method_for
 from mzlib.study.driver.bundle import PAPER_CONFIG
 from tests.cases import full_run, miss
 
@@ -45,7 +45,7 @@ def test_full_order_run_and_kernels(pde):
     )
     for method, tolerance in [("tangent", 1e-4), ("tangent", 1e-8), ("finite-difference", 1e-4)]:
         settings = KernelSettings(method=method, tolerance=tolerance)
-        found = list(kernels_of(method_for(system, run, settings), seeds))
+        found = list(method_for(system, run, settings).kernels(seeds))
         assert len(found) == 3
         for kernel in found:
             values = np.pad(kernel.values, ((0, 296 - len(kernel.values)), (0, 0)))
@@ -56,7 +56,9 @@ def test_memory_and_its_length(pde):
     name, reference = pde
     result = mzlib.estimate(**CASES[name])
     assert result.error == pytest.approx(reference.error, abs=0.005)
-    assert result.length.values == pytest.approx(reference.length.values, rel=LIMITS[name][1])
+    assert result.length.values == pytest.approx(
+        reference.length_all_seeds.values, rel=LIMITS[name][1]
+    )
     compared = reference.memory.sel(time=slice(LIMITS[name][0])).values
     assert relative_error(result.memory.values[::20][: len(compared)], compared) < 1e-3
 
@@ -66,12 +68,15 @@ def test_scaling_study():
     m = np.array([16, 32, 64, 128, 256])
     case = CASES["burgers"] | {"kernel": {"stride": 10}}
     lengths = np.array([mzlib.estimate(**case | {"m": size}).length[-1] for size in m])
-    assert lengths == pytest.approx([0.798, 0.305, 0.133, 0.0540, 0.0198], rel=0.02)
-    assert fit_power_law(m, lengths).exponent == pytest.approx(-1.32, abs=0.01)
+    assert lengths == pytest.approx([0.672, 0.297, 0.129, 0.0535, 0.0198], rel=0.02)
+    assert fit_power_law(m, lengths).exponent == pytest.approx(-1.26, abs=0.01)
 
 
 @pytest.mark.parametrize(
-    ("name", "error"), [("brusselator-stable", 0.140), ("brusselator-cycle", 0.495)]
+    ("name", "error", "length"),
+    [("brusselator-stable", 0.140, 5.29), ("brusselator-cycle", 0.495, 3.12)],
 )
-def test_brusselator_errors(name, error):
-    assert mzlib.estimate(**CASES[name]).error == pytest.approx(error, abs=0.001)
+def test_brusselator_errors(name, error, length):
+    result = mzlib.estimate(**CASES[name])
+    assert result.error == pytest.approx(error, abs=0.001)
+    assert result.length.item() == pytest.approx(length, rel=0.02)

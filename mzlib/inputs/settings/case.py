@@ -12,6 +12,7 @@ from mzlib.inputs.settings.snapshots import SnapshotSettings
 from mzlib.inputs.settings.values import (
     MOST_STEPS,
     Count,
+    NonNegative,
     Positive,
     Section,
     ShardCount,
@@ -34,11 +35,18 @@ class KernelSettings(Section):
         description="The largest error in a seed's kernel, relative to its largest value.",
     )
     max_lag: Annotated[Positive | None, BeforeValidator(as_nothing)] = Field(
-        None, description="Leave out lags beyond this. By default every lag counts."
+        None,
+        description="The longest lag of the memory integral and of the decay profile. By default "
+        "it is the run's duration, and it may be longer.",
     )
     stride: Count = Field(1, description="Take every so-many-th snapshot as a seed.")
     shards: ShardCount | Literal["auto"] = Field(
         "auto", description="How many jobs share the seeds. `auto` goes by the estimated cost."
+    )
+    keep_mb: NonNegative = Field(
+        8,
+        description="Megabytes of solved kernels that the shards keep in all. `load_kernel` solves "
+        "any other anew.",
     )
 
     @field_validator("method")

@@ -24,6 +24,10 @@ from mzlib.numerics.arrays import Array, without_tail
 class Kernel(Method):
     NEEDS_STATES = SHARES_WORK = True
 
+    @property
+    def continues(self) -> bool:
+        return self.system.constant_jacobian() is not None
+
     def kernels(self, seeds: Seeds) -> Iterator[SeedKernel]:
         system, run, tolerance = self.system, self.run, self.tolerance
         if system.constant_jacobian() is not None:

@@ -1,5 +1,6 @@
 """The limit ε → 0 of the paper's recipe: K = J₁₂ exp(s J₂₂) R̃(φ̂), with J frozen at (φ̂, 0)."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cached_property
@@ -8,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from mzlib.dynamics.system import QuadraticForm, System
-from mzlib.errors import BlowUpError
+from mzlib.errors import BlowUpError, MzlibError
 from mzlib.kernels.method import Method
 from mzlib.kernels.seeds import SeedKernel, Seeds
 from mzlib.kernels.tangent.frozen import Frozen
@@ -24,6 +25,10 @@ NEVER_DENSE = 2500
 MOST_RESPONSE_VALUES = 2**24
 # Products with a Jacobian that one seed may take, where there is no other route.
 MOST_PRODUCTS = 1e5
+# Of the tolerance, what a kernel may miss if others are interpolated from it.
+NODE_SHARE = 0.35
+WITNESSES = 1024
+_OWN = ("_exponential", "_routers")
 
 
 Indexed = Iterator[tuple[int, Array]]
@@ -36,19 +41,40 @@ class Kernel(Method):
     _responses = np.nan, np.empty((0, 0, 0))
 
     def __getstate__(self) -> dict[str, Any]:
-        """Sparse factors cannot be sent to another process."""
-        return {name: value for name, value in vars(self).items() if name != "_exponential"}
+        """Factors and work space stay behind when it is copied for another worker."""
+        return {name: value for name, value in vars(self).items() if name not in _OWN}
 
     @staticmethod
     def is_compiled(system: System) -> bool:
         return (system.quadratic_form() or system.quadratic_form_about_mean()) is not None
 
+    @property
+    def seeds_at_once(self) -> int:
+        """A linear system's few responses are quicker to combine than nodes are, and exact."""
+        is_linear = self.system.constant_jacobian() is not None
+        return 0 if is_linear and self.run.u.shape[1] <= 16 else 16
+
+    def witness(self, seeds: Seeds) -> Array:
+        """R a little off the seeds, which shows a kink in it or a jump in J. A PDE has none."""
+        run, split, size = self.run, self.run.split, self.run.start.size
+        if self.system.field(run.start) is not None or run.envelope is None:
+            return seeds.state
+        picked = np.unique(np.linspace(0, size - 1, min(size, WITNESSES)).astype(int))
+        # A function need not have a value there.
+        for offset in (0.1 * split.unresolved(run.envelope), 0):
+            with np.errstate(all="ignore"), suppress(MzlibError):
+                states = (split.lift(seed) + offset for seed in seeds.state)
+                rates = np.array([self.system.rhs(state)[picked] for state in states])
+                if np.isfinite(rates).all():
+                    return np.hstack([seeds.state, rates])
+        return seeds.state
+
     def kernels(self, seeds: Seeds) -> Iterator[SeedKernel]:
         system, tolerance = self.system, self.tolerance
-        if form := system.quadratic_form():
-            found = _banded(form, seeds, tolerance)
-        elif form := system.quadratic_form_about_mean():
-            found = _banded_about_mean(form, seeds, tolerance)
+        if self.seeds_at_once:
+            tolerance *= NODE_SHARE
+        if form := system.quadratic_form() or system.quadratic_form_about_mean():
+            found = self._banded(form, seeds, tolerance)
         else:
             route = self._general if system.constant_jacobian() is None else self._linear
             found = enumerate(
@@ -57,6 +83,22 @@ class Kernel(Method):
             )
         for index, values in found:
             yield SeedKernel(int(seeds.snapshot[index]), values)
+
+    def _banded(self, form: QuadraticForm, seeds: Seeds, tolerance: float) -> Indexed:
+        """A mean has no kernel: no resolved wave times an unresolved one has a mean."""
+        from mzlib.kernels.tangent.banded.kernels import banded_kernels
+
+        has_mean = self.system.quadratic_form() is None
+        waves, means = seeds.state[:, has_mean:], seeds.state[:, 0].real if has_mean else None
+        lags, routers = (seeds.lag_counts, seeds.lag_step), self._routers[seeds.lag_step]
+        for index, values in banded_kernels(
+            form.symbol, form.coupling, waves, *lags, tolerance, means, routers
+        ):
+            yield index, np.pad(values, ((0, 0), (1, 0))) if has_mean else values
+
+    @cached_property
+    def _routers(self) -> dict[float, Any]:
+        return defaultdict(dict)
 
     def _linear(self, seed: Array, lags: int, seeds: Seeds) -> Array:
         """K is linear in the seed, so the responses to the m unit seeds serve for all."""
@@ -107,23 +149,6 @@ class Kernel(Method):
     @cached_property
     def _has_sparse_jacobian(self) -> bool:
         return self.system.sparse_jacobian(self.run.split.lift(self.run.u[0])) is not None
-
-
-def _banded(
-    form: QuadraticForm, seeds: Seeds, tolerance: float, means: Array | None = None
-) -> Indexed:
-    from mzlib.kernels.tangent.banded.kernels import banded_kernels
-
-    waves = seeds.state if means is None else seeds.state[:, 1:]
-    return banded_kernels(
-        form.symbol, form.coupling, waves, seeds.lag_counts, seeds.lag_step, tolerance, means
-    )
-
-
-def _banded_about_mean(form: QuadraticForm, seeds: Seeds, tolerance: float) -> Indexed:
-    """The mean has no kernel: no resolved wave times an unresolved one has a mean."""
-    for index, values in _banded(form, seeds, tolerance, seeds.state[:, 0].real):
-        yield index, np.pad(values, ((0, 0), (1, 0)))
 
 
 def _trimmed(values: Array, lag_step: float, tolerance: float) -> Array:

@@ -17,14 +17,14 @@ from mzlib.inputs.systems.brusselator import Brusselator
 from mzlib.kernels import finite_difference
 from mzlib.kernels.exact.recursion import true_kernel
 from mzlib.kernels.seeds import Seeds
-from mzlib.memory.decay import memory_length
+from mzlib.memory.crossing import last_falls
 from mzlib.numerics.arrays import Array
 from mzlib.outputs.claims.verdict import NoEvidenceError
 from mzlib.outputs.files.full_order import read_run
+from mzlib.outputs.files.kernel_store import KernelStore
 from mzlib.outputs.files.layout import RESULTS
 from mzlib.outputs.files.netcdf import opened, read
 from mzlib.outputs.files.outcome import read_outcome
-from mzlib.outputs.files.shards import ShardSet, read_kernels
 
 PAPERS_METHODS = ("tangent", "finite-difference")
 # The true kernel is followed this many times as far as the paper's takes to decay. The limit
@@ -77,10 +77,9 @@ def kernel_pair(name: str, config_folder: Path) -> KernelPair:
     run = read_run(folder / "full_order.nc")
     if exact_refusal(run.u.shape[1], np.iscomplexobj(run.u)):
         raise NoEvidenceError(f"Case {name} resolves too many variables for the exact kernel.")
-    kernels = read_kernels(ShardSet.found_in(folder).paths[0])
-    stored = next(kernel.values[:, -1] for kernel in kernels if kernel.snapshot == 0)
+    stored = next(KernelStore(folder).kernels([0])).values[:, -1]
     papers = np.pad(stored, (0, len(lag) - len(stored)))
-    decayed = memory_length(lag, np.abs(papers) / (np.abs(papers).max() or 1))
+    decayed = float(last_falls(lag, np.abs(papers[:, np.newaxis]) / (np.abs(papers).max() or 1))[0])
     if not decayed > 0:
         raise NoEvidenceError(f"In case {name} the paper's own kernel has no memory length.")
     lag = lag[: lag.searchsorted(BEYOND[name] * decayed) + 1]

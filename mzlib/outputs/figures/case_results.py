@@ -10,8 +10,10 @@ from typing import Any
 import numpy as np
 
 from mzlib.dynamics.full_order import Picture
+from mzlib.memory.history import QUARTERS, rows_at
 from mzlib.numerics.arrays import Array
 from mzlib.outputs.files.full_order import read_run
+from mzlib.outputs.files.history import read_histories
 from mzlib.outputs.files.netcdf import opened, read, read_header
 
 
@@ -98,9 +100,21 @@ class CaseResults:
 
     def rows_at(self, shares: Iterable[float]) -> list[int]:
         """The seeds nearest to these shares of the run, each once. The first has no past."""
+        return rows_at(self.terms.time, shares)
+
+    def histories(self, rows: list[int]) -> list[tuple[Array, Array]]:
+        """For the time t of each of these seeds: the times s ≤ t, and K(φ̂(s), t − s) as (s, m)."""
         time = self.terms.time
-        wanted = (time[0] + share * (time[-1] - time[0]) for share in shares)
-        return sorted({1 + int(np.abs(time[1:] - when).argmin()) for when in wanted})
+        if (
+            rows == self.rows_at(QUARTERS)
+            and read_header(self.folder / "memory.nc")["format_version"] > 1
+        ):
+            now, past, entries = self._read("memory.nc", "history_time", "history_past", "history")
+            values = np.zeros((len(rows), len(time), len(self.modes)), entries.dtype)
+            values[time[rows].searchsorted(now), time.searchsorted(past)] = entries
+        else:
+            values = read_histories(self.folder, rows)
+        return [(time[: row + 1], each[: row + 1]) for row, each in zip(rows, values, strict=True)]
 
     def _read(self, name: str, *variables: str) -> list[Array]:
         with opened(self.folder / name) as file:

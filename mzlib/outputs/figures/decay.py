@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 
-from mzlib.memory.decay import LEVEL
+from mzlib.memory.crossing import LEVEL
 from mzlib.numerics.arrays import Array
 from mzlib.outputs.figures import style
 from mzlib.outputs.figures.case_results import CaseResults

@@ -14,9 +14,6 @@ from mzlib.outputs.figures.case_results import CaseResults, Terms, part_of
 from mzlib.outputs.figures.panels import letter, symbol
 from mzlib.outputs.figures.terms import draw_terms
 from mzlib.outputs.figures.ticks import number
-from mzlib.outputs.files.history import read_histories
-
-QUARTERS = (0.25, 0.5, 0.75, 1.0)
 
 # The past that a panel leaves out stays below these shares of the peak and of the area of |K|.
 _UNSEEN_HEIGHT, _UNSEEN_AREA = 5e-3, 1e-2
@@ -30,10 +27,7 @@ def kernel_figure(case: CaseResults, column: int, part: str, shares: Sequence[fl
     """One mode's w(t), above its kernel at these shares of the run."""
     part = part if case.is_complex else ""
     mode, terms, rows = case.modes[column], case.terms.of_mode(column, part), case.rows_at(shares)
-    histories = [
-        (past, part_of(values[:, column], part))
-        for past, values in read_histories(case.folder, terms.time[rows])
-    ]
+    histories = [(past, part_of(values[:, column], part)) for past, values in case.histories(rows)]
     figure, (top, *panels) = _layout(len(rows))
     draw_terms(top, terms, symbol("w", mode, part))
     top.set_xlabel("time t")

@@ -9,10 +9,11 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
+from mzlib.memory.history import QUARTERS
 from mzlib.outputs.figures.case_results import CaseResults
 from mzlib.outputs.figures.catalogue import ODE_CASES
 from mzlib.outputs.figures.decay import decay_figure
-from mzlib.outputs.figures.kernel import QUARTERS, kernel_figure
+from mzlib.outputs.figures.kernel import kernel_figure
 from mzlib.outputs.figures.solution import solution_figure
 from mzlib.outputs.figures.sweep import scaling_figure
 from mzlib.outputs.figures.sweep_results import read_sweep, spelt_value

@@ -5,9 +5,10 @@ from collections.abc import Callable
 import numpy as np
 from matplotlib.figure import Figure
 
+from mzlib.memory.history import QUARTERS
 from mzlib.outputs.figures.case_results import CaseResults, larger_part
 from mzlib.outputs.figures.decay import decay_figure
-from mzlib.outputs.figures.kernel import QUARTERS, kernel_figure
+from mzlib.outputs.figures.kernel import kernel_figure
 from mzlib.outputs.figures.solution import solution_figure
 from mzlib.outputs.figures.terms import modes_figure, overview_figure
 

@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from mzlib.memory.decay import LEVEL
-from mzlib.memory.scaling import ENSEMBLE, PowerLaw
+from mzlib.memory.crossing import LEVEL
+from mzlib.memory.scaling import PowerLaw
 from mzlib.numerics.arrays import Array
 from mzlib.outputs.figures import style
 from mzlib.outputs.figures.case_results import CaseResults
@@ -109,7 +109,7 @@ def _draw_profiles(panel: Axes, sweep: SweepResults) -> list[str]:
         }
         draw_profile(panel, decay.lag[shown], decay.profile[shown, -1], decay.length[-1], **look)
     panel.legend(loc="upper center", bbox_to_anchor=(0.5, -0.2), ncols=_columns(panel))
-    seed = [spelt_setting(ENSEMBLE, members[0].phase_seed)] if sweep.phase_seeds else []
+    seed = [spelt_setting(sweep.ensemble, members[0].phase_seed)] if sweep.phase_seeds else []
     choice = ", ".join(filter(None, [series.label, *seed]))
     return [f"The profiles are those of {choice}."] if len(runs) > 1 else []
 
@@ -159,7 +159,7 @@ def _explain(figure: Figure, panel: Axes, sweep: SweepResults, notes: list[str])
     if len(sweep.phase_seeds) > 1:
         notes = [
             *notes,
-            f"Points are means over up to {len(sweep.phase_seeds)} phase seeds; bars span them.",
+            f"Points are means over up to {len(sweep.phase_seeds)} runs; bars span them.",
         ]
     failed = [member for member in sweep.members if member.outcome.failure]
     notes = [*notes, *_left_out(sweep, failed, "the run failed")]

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from mzlib.memory.scaling import ENSEMBLE, PowerLaw
+from mzlib.memory.scaling import PowerLaw, ensemble_key
 from mzlib.outputs.files.outcome import Outcome, read_outcome
 from mzlib.outputs.files.spreadsheet import read_csv
 
@@ -40,6 +40,8 @@ class SweepResults:
     series: list[Series]
     phase_seeds: list[int]
     """Those of the ensemble behind each point, if there is one."""
+    ensemble: str
+    """The setting that they are values of."""
 
     @property
     def members(self) -> list[Member]:
@@ -47,29 +49,32 @@ class SweepResults:
 
     @property
     def is_numeric(self) -> bool:
-        return self.key != ENSEMBLE and all(type(value) in (int, float) for value in self.values)
+        return self.key != self.ensemble and all(
+            type(value) in (int, float) for value in self.values
+        )
 
 
 def read_sweep(results: Path, name: str, members: dict[str, dict[str, Any]]) -> SweepResults:
     """`members` holds the varied settings of each case, by its name."""
     first = next(iter(members.values()))
+    drawn = ensemble_key(first)
     values = {key: _distinct([varied[key] for varied in members.values()]) for key in first}
     key = max(values, key=lambda key: _fitness_as_axis(key, values[key]))
-    others = [other for other in values if other not in (key, ENSEMBLE)]
+    others = [other for other in values if other not in (key, drawn)]
     places = {json.dumps(value): place for place, value in enumerate(values[key])}
-    ensemble = values.get(ENSEMBLE, []) if key != ENSEMBLE else []
+    ensemble = values.get(drawn, []) if key != drawn else []
     groups: dict[str, Series] = {}
     for case, varied in members.items():
         label = ", ".join(spelt_setting(other, varied[other]) for other in others)
         series = groups.setdefault(json.dumps([varied[other] for other in others]), Series(label))
         folder, place = results / case, places[json.dumps(varied[key])]
-        seed = varied[ENSEMBLE] if ensemble else None
+        seed = varied[drawn] if ensemble else None
         series.members.append(Member(folder, place, seed, read_outcome(folder)))
     if key == "m":
         # fit.csv has a row for each series, in the order in which they first appear.
         for series, row in zip(groups.values(), read_csv(results / name / "fit.csv"), strict=True):
             series.law = _law(row)
-    return SweepResults(key, values[key], list(groups.values()), ensemble)
+    return SweepResults(key, values[key], list(groups.values()), ensemble, drawn)
 
 
 def spelt_key(key: str) -> str:
@@ -101,7 +106,7 @@ def _distinct(values: list[Any]) -> list[Any]:
 
 def _fitness_as_axis(key: str, values: list[Any]) -> tuple[bool | int, ...]:
     is_number = type(values[0]) in (int, float)
-    return len(values) > 1, key == "m", key != ENSEMBLE, is_number, len(values)
+    return len(values) > 1, key == "m", key != ensemble_key([key]), is_number, len(values)
 
 
 def _law(row: dict[str, str]) -> PowerLaw | None:

@@ -1,6 +1,5 @@
 """Result files as xarray objects."""
 
-import json
 import os
 from pathlib import Path
 
@@ -8,8 +7,8 @@ import numpy as np
 import xarray as xr
 
 from mzlib.errors import InputError, ResultError
+from mzlib.outputs.files.kernel_store import KernelStore
 from mzlib.outputs.files.netcdf import opened, read
-from mzlib.outputs.files.shards import ShardSet, stored_kernels
 
 
 def load(path: str | os.PathLike[str]) -> xr.Dataset:
@@ -32,32 +31,25 @@ def load(path: str | os.PathLike[str]) -> xr.Dataset:
 def load_kernel(case: str | os.PathLike[str], time: float) -> xr.DataArray:
     """The kernel (lag, mode) of the seed at `time`, from a case's folder.
 
-    Lags that were not stored, because the kernel had died out, are zero.
+    Lags at which it had died out are zero. A kernel that the shards did not keep is solved anew,
+    which runs any Python file that the case names.
     """
-    shards = ShardSet.found_in(Path(case).expanduser())
-    times = []
-    for path in shards.paths:
-        with opened(path) as file:
-            times.append(read(file["seed_time"]))
-    wanted = _nearest_seed(np.sort(np.concatenate(times)), time, case)
-    shard = next(index for index, found in enumerate(times) if wanted in found)
-    seed = int(np.flatnonzero(times[shard] == wanted)[0])
-    with opened(shards.paths[shard]) as file:
-        stored = stored_kernels(file)[seed].values(file["kernel"])
-        lags, count = len(stored), int(file["range"][seed])
-        values = np.zeros((count, stored.shape[1]), np.result_type(stored, float))
-        values[:lags] = stored
-        coords = {"lag": np.arange(count) * file.lag_step, "mode": read(file["mode"])}
-        method = json.loads(file.settings)["kernel"]["method"]
-    attrs = {"method": method, "stored_lags": lags}
-    return xr.DataArray(values, coords, ("lag", "mode"), "kernel", attrs).assign_coords(time=wanted)
+    store = KernelStore(Path(case).expanduser())
+    seed = _nearest_seed(store.time, time, case)
+    [kernel], count = store.kernels([seed]), int(store.lag_counts[seed])
+    values = np.zeros((count, len(store.modes)), np.result_type(kernel.values, float))
+    values[: len(kernel.values)] = kernel.values
+    coords = {"lag": np.arange(count) * store.header["lag_step"], "mode": store.modes}
+    attrs = {"method": store.settings["kernel"]["method"], "stored_lags": len(kernel.values)}
+    array = xr.DataArray(values, coords, ("lag", "mode"), "kernel", attrs)
+    return array.assign_coords(time=float(store.time[seed]))
 
 
-def _nearest_seed(times: np.ndarray, time: float, case: str | os.PathLike[str]) -> float:
+def _nearest_seed(times: np.ndarray, time: float, case: str | os.PathLike[str]) -> int:
     """Rounding is forgiven, but another seed's kernel is never passed off as the one asked for."""
     nearest = np.sort(times[np.argsort(np.abs(times - time))[:2]])
-    best = float(times[np.abs(times - time).argmin()])
-    if not abs(best - time) <= 1e-3 * np.diff(times).min(initial=np.inf):
+    best = int(np.abs(times - time).argmin())
+    if not abs(times[best] - time) <= 1e-3 * np.diff(times).min(initial=np.inf):
         raise InputError(
             f"{case}: no seed has `time` = {time:g}. "
             f"The nearest are at {' and '.join(f'{near:.10g}' for near in nearest)}."

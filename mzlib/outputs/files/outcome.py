@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from mzlib.outputs.files.logs import case_failure
-from mzlib.outputs.files.netcdf import opened, read, read_header
+from mzlib.outputs.files.netcdf import opened, read
 
 
 @dataclass(frozen=True)
@@ -20,6 +20,9 @@ class Outcome:
     length: float = np.nan
     """The memory length of the cut-off mode, which is the last resolved one."""
     longest_length: float = np.nan
+    integral_time: float = np.nan
+    reproduced: float = np.nan
+    """The share of the modes that are."""
     m: int | None = None
     warnings: list[str] = field(default_factory=list)
     header: dict[str, Any] = field(default_factory=dict)
@@ -29,14 +32,18 @@ class Outcome:
 def read_outcome(folder: Path) -> Outcome:
     if not ((folder / "memory.nc").exists() and (folder / "decay.nc").exists()):
         return Outcome(failure=case_failure(folder))
-    header = read_header(folder / "memory.nc")
+    with opened(folder / "memory.nc") as memory:
+        header, reproduced = dict(memory.__dict__), read(memory["reproduced"])
     with opened(folder / "decay.nc") as decay:
         length, modes = read(decay["length"]), read(decay["mode"])
+        integral = read(decay["integral_time"]) if "integral_time" in decay.variables else [np.nan]
         warnings = json.loads(header["warnings"]) + json.loads(decay.warnings)
     return Outcome(
         error=float(header["error"]),
         length=float(length[-1]),
         longest_length=float(length.max()),
+        integral_time=float(integral[-1]),
+        reproduced=float(reproduced.mean()),
         m=int(np.count_nonzero(modes)),
         warnings=warnings,
         header=header,

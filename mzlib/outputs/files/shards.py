@@ -1,8 +1,6 @@
-"""Kernel shards. Kernels lie end to end in `kernel(row, mode)`, each as long as needed."""
+"""Kernel shards: the sums over their seeds, and as many solved kernels as may be kept."""
 
-import itertools
 import json
-from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -10,100 +8,107 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mzlib.errors import ResultError
+from mzlib.kernels.block import Block
+from mzlib.kernels.interpolation import NODES
 from mzlib.kernels.seeds import SeedKernel, Seeds
+from mzlib.memory.sums import Sums
 from mzlib.numerics.arrays import Array
 from mzlib.outputs.files.layout import shard_counts, shard_file
-from mzlib.outputs.files.netcdf import as_real, creating, declare, fill, opened, read, read_header
+from mzlib.outputs.files.netcdf import as_real, read, read_header
 from mzlib.outputs.files.thinning import restored, thinned
+from mzlib.stages.cost import SINGLE_TOLERANCE
 from mzlib.stages.table import Table, Variable
 
-# Values moved in one call, and values under one checksum.
-BLOCK_VALUES = 1_000_000
-CHUNK_VALUES = 16_384
-SINGLE_TOLERANCE = 1e-5
 SINGLE_RANGE = (1e-25, 1e25)
+_SINGLE = {"f": np.float32, "c": np.complex64}
 
 
-class _OutOfRangeError(Exception):
-    """A kernel does not fit single precision."""
+class Keeper:
+    """Gathers for `load_kernel` some solved kernels, and how each seed follows from them."""
+
+    def __init__(self, seeds: Seeds, tolerance: float, room: float) -> None:
+        """`room` is in bytes."""
+        self._seeds, self._tolerance, self._room = seeds, tolerance, room
+        self._kept: list[Array] = []
+        self._is_single, self._values, self._number = True, 0, seeds.state.dtype
+        self._rows, self._places = 0, np.zeros((4, len(seeds)), int)
+        self._substeps = np.ones(len(seeds), int)
+        self._sources = np.zeros((len(seeds), NODES), np.int32)
+        self._weights, self._checks = np.zeros((len(seeds), NODES)), np.zeros((len(seeds), 2))
+
+    def keep(self, kernel: SeedKernel) -> None:
+        seed = self._seeds.snapshot.searchsorted(kernel.snapshot)
+        self._substeps[seed] = kernel.substeps
+        if self._room <= 0:
+            return
+        rows, spacing = thinned(kernel.values, self._tolerance)
+        peaks = np.abs(as_real(rows)).max(axis=0)
+        fits = (peaks == 0) | (SINGLE_RANGE[0] < peaks) & (peaks < SINGLE_RANGE[1])
+        is_single = rows.real.dtype == np.float32 or (
+            self._tolerance >= SINGLE_TOLERANCE and fits.all()
+        )
+        self._is_single &= bool(is_single)
+        self._values += rows.size
+        number = _SINGLE[rows.dtype.kind] if self._is_single else np.result_type(rows, float)
+        if self._values * np.dtype(number).itemsize > self._room:
+            self._room = 0
+        else:
+            self._number = np.dtype(number)
+            self._places[:, seed] = self._rows, len(rows), len(kernel.values), spacing
+            self._kept.append(rows.copy())
+            self._rows += len(rows)
+
+    def note(self, block: Block) -> None:
+        seeds, count = self._seeds.snapshot.searchsorted(block.snapshot), block.sources.shape[1]
+        self._sources[seeds] = block.snapshot[:, np.newaxis]
+        self._sources[seeds, :count] = block.owners[block.sources]
+        self._weights[seeds, :count] = block.weights
+        self._places[2, seeds] = block.lengths
+        for column, lags in enumerate(checked_lags(block.lengths, self._seeds.lag_counts[seeds])):
+            values = block.each_at(np.arange(len(seeds)), lags)
+            self._checks[seeds, column] = np.abs(values).max(axis=1)
+
+    def table(self) -> Table:
+        seeds, (first_row, rows, lags, spacing) = self._seeds, self._places
+        columns = {
+            "snapshot": (seeds.snapshot, "index in the full-order run, from 0"),
+            "seed_time": (seeds.time, "time of the seed"),
+            "first_row": (first_row, "row of lag 0"),
+            "rows": (rows, "rows stored, if any"),
+            "lags": (lags, "lags until the kernel has died out"),
+            "spacing": (spacing, "lags between rows, away from both ends"),
+            "range": (seeds.lag_counts, "lags that the memory integral needs"),
+            "substeps": (self._substeps, "parts into which a step was divided"),
+        }
+        kernel = np.concatenate(self._kept or [seeds.state[:0]], dtype=self._number)
+        variables = {name: Variable(("seed",), *column) for name, column in columns.items()} | {
+            "kernel": Variable(("row", "mode"), kernel, "K, seed after seed, lag after lag"),
+            "sources": Variable(("seed", "node"), self._sources, "snapshots interpolated from"),
+            "weights": Variable(("seed", "node"), self._weights, "their weights"),
+            "checks": Variable(("seed", "check"), self._checks, "largest |K| at two lags"),
+        }
+        return Table(variables, {"lag_step": seeds.lag_step})
 
 
-def write_shard(
-    path: Path,
-    seeds: Seeds,
-    compute: Callable[[], Iterable[SeedKernel]],
-    tolerance: float,
-    finish: Callable[[], Table],
-    settings: dict[str, Any],
-) -> None:
-    """Stream `compute()` into a file, then add the variables and attributes of `finish()`.
-
-    Single precision halves the file. The rare shard that outgrows it is computed again.
-    """
-
-    def write(single: bool) -> None:
-        with creating(path) as file:
-            index = _write_kernels(file, seeds, compute(), tolerance, single)
-            extra = finish()
-            extra.variables |= index.variables
-            extra.attributes |= index.attributes
-            extra.warnings += index.warnings
-            fill(file, extra, settings)
-
-    try:
-        write(single=tolerance >= SINGLE_TOLERANCE)
-    except _OutOfRangeError:
-        write(single=False)
+def checked_lags(lengths: Array, needed: Array) -> tuple[Array, Array]:
+    """Where a kernel that is solved anew must agree with the one that was summed."""
+    return 0 * lengths, np.minimum(lengths // 8, needed - 1)
 
 
-def _write_kernels(
-    file: Any, seeds: Seeds, kernels: Iterable[SeedKernel], tolerance: float, single: bool
-) -> Table:
-    m, is_complex = seeds.state.shape[1], np.iscomplexobj(seeds.state)
-    dtype = np.result_type(np.float32 if single else float, 1j if is_complex else 1.0)
-    chunk = (max(1, min(CHUNK_VALUES // m, int(seeds.lag_counts.sum()))), m, 2)[: 2 + is_complex]
-    file.createDimension("row", None)
-    like = Variable(("row", "mode"), np.empty((0, m), dtype), "K, seed after seed, lag after lag")
-    stored = declare(file, "kernel", like, chunksizes=chunk)
-    entries, warnings, block, error = [], set(), [], np.nan
-    written = rows = 0
-    for kernel in itertools.chain(kernels, [None]):
-        if kernel is not None:
-            if single:
-                _check_range(kernel.values)
-            kept, spacing = thinned(kernel.values, tolerance)
-            entries.append(
-                (kernel.snapshot, rows, len(kept), len(kernel.values), spacing, kernel.substeps)
-            )
-            warnings.add(kernel.warning)
-            error = np.fmax(error, kernel.error)
-            block.append(kept)
-            rows += len(kept)
-        if block and (kernel is None or (rows - written) * m >= BLOCK_VALUES):
-            stored[written:rows] = as_real(np.concatenate(block, dtype=dtype))
-            written, block = rows, []
-    snapshot, first_row, counts, lags, spacings, substeps = np.array(entries, int).reshape(-1, 6).T
-    place = np.searchsorted(seeds.snapshot, snapshot)
-    columns = {
-        "snapshot": (snapshot, "index in the full-order run, from 0"),
-        "seed_time": (seeds.time[place], "time of the seed"),
-        "first_row": (first_row, "row of lag 0"),
-        "rows": (counts, "rows stored"),
-        "lags": (lags, "lags that they give"),
-        "spacing": (spacings, "lags between rows, away from both ends"),
-        "range": (seeds.lag_counts[place], "lags asked for; K is negligible beyond those given"),
-        "substeps": (substeps, "parts into which a step was divided"),
-    }
-    variables = {name: Variable(("seed",), *column) for name, column in columns.items()}
-    attributes = {"lag_step": seeds.lag_step} | ({} if np.isnan(error) else {"kernel_error": error})
-    return Table(variables, attributes, sorted(warnings - {""}))
+def sums_table(sums: Sums) -> Table:
+    variables = {}
+    for name, (places, rows) in sums.pieces().items():
+        if len(places):
+            dims = f"{name}_row", f"{name}_column"
+            variables[f"sum_{name}"] = Variable(dims, rows, "a running sum, where it is not zero")
+            variables[dims[0]] = Variable(dims[:1], places, "the rows of that sum")
+    return Table(variables, {"facts": json.dumps(sums.facts())}, sorted(sums.warnings))
 
 
-def _check_range(values: Array) -> None:
-    if values.real.dtype != np.float32:
-        peak = np.abs(as_real(values)).max()
-        if peak and not SINGLE_RANGE[0] < peak < SINGLE_RANGE[1]:
-            raise _OutOfRangeError
+def add_shard(sums: Sums, file: Any) -> None:
+    names = [name.removeprefix("sum_") for name in file.variables if name.startswith("sum_")]
+    pieces = {name: (read(file[f"{name}_row"]), read(file[f"sum_{name}"])) for name in names}
+    sums.merge(pieces, json.loads(file.facts), json.loads(file.warnings))
 
 
 class StoredKernel(NamedTuple):
@@ -114,33 +119,15 @@ class StoredKernel(NamedTuple):
     lags: int
     spacing: int
 
-    def values(self, stored: Any, lags: slice = slice(None)) -> Array:
-        """K (lag, m) at these lags."""
-        if self.spacing == 1:
-            start, stop, _ = lags.indices(self.lags)
-            return read(stored, slice(self.first_row + start, self.first_row + stop))
+    def values(self, stored: Any) -> Array:
+        """K (lag, m)"""
         rows = read(stored, slice(self.first_row, self.first_row + self.rows))
-        return restored(rows, self.lags, self.spacing)[lags]
+        return restored(rows, self.lags, self.spacing)
 
 
 def stored_kernels(file: Any) -> list[StoredKernel]:
     columns = (read(file[name]).tolist() for name in StoredKernel._fields)
     return list(map(StoredKernel, *columns))
-
-
-def read_kernels(path: Path) -> Iterator[SeedKernel]:
-    """Every kernel of a shard, a block at a time."""
-    with opened(path) as file:
-        stored, warnings = file["kernel"], json.loads(file.warnings)
-        columns = read(file["snapshot"]), read(file["substeps"]), stored_kernels(file)
-        block, offset, error = np.empty(0), 0, getattr(file, "kernel_error", np.nan)
-        for snapshot, substeps, (first, rows, lags, spacing) in zip(*columns, strict=True):
-            if first + rows > offset + len(block):
-                ahead = max(rows, BLOCK_VALUES // stored.shape[1])
-                block, offset = read(stored, slice(first, first + ahead)), first
-            values = restored(block[first - offset : first - offset + rows], lags, spacing)
-            warning = warnings.pop() if warnings else ""
-            yield SeedKernel(int(snapshot), values, int(substeps), warning, error)
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from mzlib.outputs.files.netcdf import opened, read
 from mzlib.outputs.files.outcome import read_outcome
 from mzlib.outputs.files.spreadsheet import read_csv
 from mzlib.outputs.report.contents import Contents, Picture, Section
-from mzlib.stages.assembly import listed
+from mzlib.stages.terms import listed
 
 ERRORS = ("mode_error", "error_quadrature", "error_stride", "error_max_lag", "error_assumption")
 LENGTHS = ("length", "length_low", "length_high")

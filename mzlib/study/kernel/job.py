@@ -1,16 +1,19 @@
 """Writes one kernel shard. The first also holds the noise and the slope check."""
 
+import os
+
 from mzlib.errors import ResultError
 from mzlib.inputs import systems
 from mzlib.kernels import method_named
 from mzlib.kernels.seeds import Seeds
-from mzlib.memory.slope import kernel_slopes
+from mzlib.memory.summing import summing
+from mzlib.memory.sums import Sums
 from mzlib.numerics import progress
 from mzlib.outputs.files.full_order import read_run, run_id
 from mzlib.outputs.files.layout import shard_file, shards_of_other_counts
-from mzlib.outputs.files.netcdf import read_header
-from mzlib.outputs.files.shards import write_shard
-from mzlib.stages.kernel import kernels_of, method_for, noise_of
+from mzlib.outputs.files.netcdf import read_header, write_table
+from mzlib.outputs.files.shards import Keeper, sums_table
+from mzlib.stages.kernel import method_for, whole_run
 from mzlib.stages.table import Table, Variable
 from mzlib.study.order import Order
 
@@ -26,25 +29,20 @@ def run(order: Order) -> None:
     system = systems.build(order.case).system
     full = read_run(source, method_named(settings.method).NEEDS_STATES)
     method = method_for(system, full, settings)
-    seeds = Seeds.of(full, settings.stride, settings.max_lag).shard(index, count)
-
-    def finish() -> Table:
-        variables = {"mode": Variable(("mode",), full.split.modes, "resolved mode")}
-        if index == 0:
-            noise = noise_of(method, settings.stride)
-            variables["noise"] = Variable(("time", "mode"), noise, "F at all seeds' times")
-            time, terms = kernel_slopes(method.system, full)
-            variables["slope_time"] = Variable(("slope_time",), time, "seeds of the slope check")
-            variables["slopes"] = Variable(("term", "slope_time", "mode"), terms, "terms of ∂K/∂s")
-        return order.stamped(Table(variables), run_id=run_id(full), shard=index + 1, shards=count)
-
-    label, unsteady = f"{order.name}: shard {index + 1}", method.SHARES_WORK
-    with progress.shown(label, len(seeds), "seed", unsteady=unsteady) as advance:
-        write_shard(
-            shard_file(order.folder, index, count),
-            seeds,
-            lambda: kernels_of(method, seeds, advance),
-            settings.tolerance,
-            finish,
-            order.settings,
-        )
+    seeds = Seeds.of(full, settings.stride, settings.max_lag)
+    sums, shard = Sums(seeds), seeds.shard(index, count)
+    keeper = Keeper(shard, settings.tolerance, 1e6 * settings.keep_mb * len(shard) / len(seeds))
+    label = f"{order.name}: shard {index + 1}"
+    with progress.shown(label, len(shard), "seed", unsteady=method.SHARES_WORK) as advance:
+        for block in summing(method, sums, shard, keeper.keep):
+            keeper.note(block)
+            advance(len(block.snapshot))
+    table = Table({"mode": Variable(("mode",), full.split.modes, "resolved mode")})
+    table |= keeper.table() | sums_table(sums)
+    if index == 0:
+        table |= whole_run(method, settings)
+    marks = {"run_id": run_id(full), "shard": index + 1, "shards": count}
+    # `load_kernel` finds the user's files from here.
+    home = os.path.relpath(order.config_folder.resolve(), order.folder.resolve())
+    path = shard_file(order.folder, index, count)
+    write_table(path, order.stamped(table, config_folder=home, **marks), order.settings)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from mzlib.memory.scaling import ENSEMBLE, PowerLaw, fit_power_law
+from mzlib.memory.scaling import PowerLaw, ensemble_key, fit_power_law
 from mzlib.outputs.files.layout import RESULTS
 from mzlib.outputs.files.outcome import read_outcome
 from mzlib.outputs.files.spreadsheet import write_csv
@@ -28,7 +28,7 @@ def run(order: Order) -> None:
     rows = [_row(name, settings) for name, settings in members.items()]
     write_csv(order.folder / "scaling.csv", rows)
 
-    fixed = [key for key in varied if key != ENSEMBLE]
+    fixed = [key for key in varied if key != ensemble_key(varied)]
     spreads = [shared | _spread(group) for shared, group in _grouped(rows, fixed)]
     write_csv(order.folder / "spread.csv", spreads)
 
@@ -46,6 +46,7 @@ def _row(name: str, varied: Row) -> Row:
         "error": outcome.error,
         "status": status,
         "case": name,
+        "integral_time": outcome.integral_time,
     }
 
 
@@ -72,7 +73,8 @@ def _spread(group: list[Row]) -> Row:
 
 def _fit(group: list[Row]) -> Row:
     m, length, member = (
-        np.array([row.get(key, 0) for row in group]) for key in ("m", "length", ENSEMBLE)
+        np.array([row.get(key, 0) for row in group])
+        for key in ("m", "length", ensemble_key(group[0]))
     )
     law = fit_power_law(m, length, member)
     row = asdict(law) if law else {"points": 0}

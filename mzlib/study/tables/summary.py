@@ -31,4 +31,6 @@ def _row(name: str, settings: dict[str, Any]) -> dict[str, Any]:
         "seconds": round(float(sum(seconds)), 2) if header else None,
         "status": "failed" if outcome.failure else "ok",
         "warnings": outcome.failure or " ".join(outcome.warnings),
+        "integral_time": outcome.integral_time,
+        "reproduced": outcome.reproduced,
     }

@@ -188,10 +188,11 @@ def test_workers_load_the_file_for_themselves(tmp_path):
     (tmp_path / "model.py").write_text(
         "from own_rates import RATE\ndef rhs(x): return [x[1], x[0] - RATE * x[1]]\n"
     )
-    result = mzlib.estimate(**case(f"{tmp_path}/model.py:rhs", [1, 0]), workers=2)
-    assert (
-        miss(result.memory, mzlib.estimate(**case(f"{tmp_path}/model.py", [1, 0])).memory) < 1e-12
-    )
+    # So few seeds are all solved, whatever the shards.
+    kernel = {"stride": 10}
+    result = mzlib.estimate(**case(f"{tmp_path}/model.py:rhs", [1, 0]), kernel=kernel, workers=2)
+    alone = mzlib.estimate(**case(f"{tmp_path}/model.py", [1, 0]), kernel=kernel)
+    assert miss(result.memory, alone.memory) < 1e-12
 
 
 def wrong_where_zero(x):

@@ -94,9 +94,7 @@ def test_the_memory_length_is_right_whatever_the_spacing(spacing, expected, tmp_
     settings = {"system": "linear", "matrix": matrix, "m": 1, "dt": spacing}
     settings |= {"snapshots": tmp_path / "u.npy"}
     length = mzlib.estimate(**settings).length.item()
-    # The profile is a mean over the seeds that reach a lag, and the last seeds are at rest.
-    reaching = 1 - np.ceil(length / spacing) / len(states)
-    assert length == pytest.approx(np.log(100 / reaching) / 3, rel=1e-3)
+    assert length == pytest.approx(np.log(100) / 3, rel=1e-3)
     assert doubts(settings) == expected
 
 

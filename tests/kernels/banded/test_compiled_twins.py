@@ -5,12 +5,13 @@ import pytest
 
 from mzlib.dynamics.quadratic import square
 from mzlib.dynamics.spectral import SpectralPDE
-from mzlib.kernels.seeds import SeedKernel, Seeds
 from mzlib.kernels.tangent.banded.step import sample_seeds
 from mzlib.memory import sums
 from mzlib.numerics.simd.fourier import next_length, plan_transform
 from mzlib.numerics.simd.lanes import to_packs, zero_packs
 from mzlib.numerics.steppers import etdrk4, rk4
+from tests.cases import miss, summed_kernels
+from tests.workspace import SMALL_BURGERS
 
 
 def noise(*shape):
@@ -48,15 +49,13 @@ def test_the_compiled_stepper_is_the_plain_one(exponential, n):
 
 @pytest.mark.parametrize("stride", [1, 3])
 def test_the_compiled_sums_are_the_plain_ones(monkeypatch, stride):
-    snapshot = np.arange(0, 30, stride)
-    seeds = Seeds(snapshot, snapshot / 10, noise(len(snapshot), 5), 30 - snapshot, 0.1)
+    case = SMALL_BURGERS | {"dt": 0.004, "kernel": {"stride": stride}}
     found = []
     for threshold in (0, np.inf):
         monkeypatch.setattr(sums, "COMPILED_FROM", threshold)
-        found.append(sums.Sums(seeds, "trapezoid"))
-        for index, lags in zip(snapshot, seeds.lag_counts, strict=True):
-            values = 1e24 * noise(min(lags, 1 + index), 5)
-            found[-1].add(SeedKernel(index, values.astype(np.complex64)))
+        found.append(summed_kernels(case)[0])
     compiled, plain = found
-    np.testing.assert_allclose(compiled.memory, plain.memory, rtol=0, atol=1e18)
-    np.testing.assert_allclose(compiled.magnitude, plain.magnitude, rtol=1e-6)
+    assert compiled.is_single
+    assert compiled.solved < len(compiled.seeds)
+    assert 0 < miss(compiled.memory("rectangle"), plain.memory("rectangle")) < 1e-6
+    assert miss(compiled.magnitudes.sums, plain.magnitudes.sums) < 1e-6

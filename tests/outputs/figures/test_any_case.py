@@ -9,7 +9,6 @@ from mzlib.outputs.figures.case_results import CaseResults
 from mzlib.outputs.figures.catalogue import CASE_FIGURES
 from mzlib.outputs.figures.standard import standard_figures
 from mzlib.outputs.figures.ticks import number, tidy_ticks
-from mzlib.outputs.files.history import read_histories
 from tests.in_process import build
 from tests.outputs.figures.reading import cut_off_text, legend, line, panels, shaded_area, titles
 from tests.workspace import SMALL_BURGERS, SMALL_LINEAR
@@ -103,7 +102,7 @@ def test_no_kernel_is_drawn_beyond_max_lag(draw):
 
 
 def test_uneven_and_late_times_keep_their_places(draw, results):
-    [(past, kernel)] = read_histories(results / "late", [1e6 + ELAPSED[20]])
+    [(past, kernel)] = CaseResults(results / "late").histories([20])
     assert_array_equal(past, 1e6 + ELAPSED[:21])
     resolved = (np.exp(-ELAPSED[:21]) + np.exp(-3 * ELAPSED[:21])) / 2
     assert_allclose(kernel[:, 0], np.exp(-2 * (past[-1] - past)) * resolved, rtol=0.01)

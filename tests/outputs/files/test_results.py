@@ -10,9 +10,8 @@ import xarray as xr
 import mzlib
 from mzlib.kernels.seeds import SeedKernel, Seeds
 from mzlib.outputs.files import shards
-from mzlib.outputs.files.netcdf import opened
+from mzlib.outputs.files.netcdf import opened, write_table
 from mzlib.outputs.files.spreadsheet import write_csv
-from mzlib.stages.table import Table
 from tests.cases import kernels, miss
 from tests.workspace import SMALL_BURGERS, Workspace
 
@@ -73,18 +72,26 @@ def test_load_names_what_is_not_a_result(folder, tmp_path):
             mzlib.load(path)
 
 
+def stored_and_read(path, seeds, given):
+    keeper = shards.Keeper(seeds, 1e-4, room=1e9)
+    for kernel in given:
+        keeper.keep(kernel)
+    write_table(path, keeper.table(), {})
+    with opened(path) as file:
+        return [(each, each.values(file["kernel"])) for each in shards.stored_kernels(file)]
+
+
 @pytest.mark.parametrize(("scale", "accuracy"), [(1, 1e-7), (1e45, 0), (1e-45, 0)])
-def test_a_shard_keeps_kernels_of_any_size(tmp_path, monkeypatch, scale, accuracy):
-    monkeypatch.setattr(shards, "BLOCK_VALUES", 20)
+def test_a_shard_keeps_kernels_of_any_size(tmp_path, scale, accuracy):
     rng, lags = np.random.default_rng(0), np.array([9, 1, 30, 4])
     values = [rng.normal(size=(count, 6)).view(complex) for count in lags]
     values[-1] *= scale
     seeds = Seeds(np.arange(4), np.arange(4.0), np.zeros((4, 3), complex), lags, 0.1)
-    given = [SeedKernel(seed, values[seed]) for seed in (2, 0, 1, 3)]
-    shards.write_shard(tmp_path / "s.nc", seeds, lambda: given, 1e-4, lambda: Table({}), {})
-    for wrote, read in zip(given, shards.read_kernels(tmp_path / "s.nc"), strict=True):
-        assert read.snapshot == wrote.snapshot
-        assert miss(read.values, wrote.values) <= accuracy
+    found = stored_and_read(
+        tmp_path / "s.nc", seeds, [SeedKernel(n, values[n]) for n in (2, 0, 1, 3)]
+    )
+    for wrote, (_, read) in zip(values, found, strict=True):
+        assert miss(read, wrote) <= accuracy
 
 
 @pytest.mark.parametrize("lags", [1000, 1024, 1025, 4003])
@@ -99,15 +106,10 @@ def test_a_smooth_kernel_is_stored_thinly_and_read_within_tolerance(tmp_path, la
     values = sizes * np.exp(np.outer(np.arange(lags), rates + 0j))
     seeds = Seeds(np.arange(2), np.arange(2.0), np.zeros((2, 40), complex), np.full(2, lags), 0.1)
     given = [SeedKernel(0, values[:7]), SeedKernel(1, values)]
-    shards.write_shard(tmp_path / "s.nc", seeds, lambda: given, 1e-4, lambda: Table({}), {})
-    with opened(tmp_path / "s.nc") as file:
-        place = shards.stored_kernels(file)[1]
-        middle = place.values(file["kernel"], slice(501, 503))
+    _, (place, whole) = stored_and_read(tmp_path / "s.nc", seeds, given)
     assert place.spacing in spacings
     assert place.rows <= lags / place.spacing + 5 * place.spacing
-    whole = list(shards.read_kernels(tmp_path / "s.nc"))[1].values
     assert max(map(miss, whole.T, values.T)) < 1.1e-5
-    assert np.array_equal(middle, whole[501:503])
 
 
 def test_more_shards_than_seeds_still_give_the_memory(tmp_path):

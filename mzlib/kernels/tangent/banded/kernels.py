@@ -29,6 +29,7 @@ def banded_kernels(
     lag_step: float,
     tolerance: float,
     means: Array | None = None,
+    routers: "dict[int, _Router] | None" = None,
 ) -> Iterator[tuple[int, Array]]:
     """Yield (i, K) for each seed, in any order, with K[j] = J₁₂ exp(j lag_step J₂₂) R̃(seeds[i]).
 
@@ -38,7 +39,10 @@ def banded_kernels(
     K has shape (lags, m), and ends before lag_counts[i] if the rest is within tolerance of zero.
     Its largest error is at most `tolerance` times its largest entry. It is complex64 where that is
     enough, and complex128 otherwise. Batches are quickest when neighbouring seeds are alike.
+
+    Calls for one equation, lag step and tolerance can share `routers`, with their plans.
     """
+    routers = {} if routers is None else routers
     symbol, coupling, seeds = (np.asarray(array, complex) for array in (symbol, coupling, seeds))
     lag_counts = np.asarray(lag_counts, np.int64)
     means = np.zeros(len(seeds)) if means is None else np.asarray(means, float)
@@ -53,12 +57,14 @@ def banded_kernels(
             yield from ((index, np.zeros((1, m), np.complex64)) for index in indices.tolist())
             continue
         kept = slice(period - 1, None, period)
-        equation = Equation(symbol[kept], coupling[kept], m // period, lag_step, tolerance)
-        router = _Router(equation)
+        if period not in routers:
+            equation = Equation(symbol[kept], coupling[kept], m // period, lag_step, tolerance)
+            routers[period] = _Router(equation)
+        router = routers[period]
         for start in range(0, len(indices), _SEEDS_AT_ONCE):
             some = indices[start : start + _SEEDS_AT_ONCE]
             described = describe_seeds(
-                equation, some, seeds[some, kept], means[some], lag_counts[some]
+                router.equation, some, seeds[some, kept], means[some], lag_counts[some]
             )
             for index, kernel in router.kernels(described):
                 whole = (np.zeros if period > 1 else np.empty)((len(kernel), m), kernel.dtype)
@@ -70,7 +76,7 @@ class _Router:
     """Splits seeds into batches. The kernels that it yields last only until the next batch."""
 
     def __init__(self, equation: Equation) -> None:
-        self._equation = equation
+        self.equation = equation
         self._width = lane_count(np.float32)
         reals: list[type] = [np.float32, np.float64]
         self._batches = {real: Batches(equation, real) for real in reals}
@@ -86,7 +92,7 @@ class _Router:
 
     def _in_batches(self, seeds: Seeds, real: type) -> Iterator[tuple[int, Array]]:
         number, start = np.result_type(real, np.complex64), 0
-        rows = _ROOM_BYTES // (self._equation.m * number.itemsize)
+        rows = _ROOM_BYTES // (self.equation.m * number.itemsize)
         while start < seeds.number:
             # A batch's last step may run past its last lag.
             lags = int(seeds.lag_counts[start : start + lane_count(real)].max()) + MOST_LAGS + 4
@@ -111,14 +117,14 @@ class _Router:
     def _room(self, count: int, lags: int, number: np.dtype) -> Array:
         """Space for `count` kernels. It is reused, because fresh pages are slow to touch."""
         # An odd number of lags spreads the lanes over the sets of the cache.
-        shape = (count, lags | 1, self._equation.m)
+        shape = (count, lags | 1, self.equation.m)
         size = math.prod(shape) * number.itemsize
         if len(self._memory) < size:
             self._memory = np.empty(size, np.uint8)
         return self._memory[:size].view(number).reshape(shape)
 
     def _densely(self, seeds: Seeds) -> Iterator[tuple[int, Array]]:
-        equation = self._equation
+        equation = self.equation
         for index, modes, mean, count in zip(
             seeds.indices.tolist(), seeds.modes, seeds.means, seeds.lag_counts, strict=True
         ):

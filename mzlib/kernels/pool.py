@@ -1,0 +1,41 @@
+"""Room for the solved kernels that interpolation still needs."""
+
+import numpy as np
+
+from mzlib.kernels.seeds import SeedKernel
+from mzlib.numerics.arrays import Array
+
+
+class Pool:
+    """Kernels lie side by side in `values` (slot, lag, m), and slots are used again."""
+
+    def __init__(self) -> None:
+        self.values = np.zeros((0, 1, 0), np.float32)
+        self.lengths, self.owners = np.zeros(0, int), np.zeros(0, int)
+        self.is_cut = np.zeros(0, bool)
+        self._free: list[int] = []
+
+    def put(self, kernel: SeedKernel) -> int:
+        slots, lags, _ = self.values.shape
+        dtype = np.result_type(self.values, kernel.values)
+        if not self._free or len(kernel.values) > lags or dtype != self.values.dtype:
+            lags = lags if len(kernel.values) <= lags else len(kernel.values) * 9 // 8
+            more = 0 if self._free else max(4, slots // 3)
+            self._grow(more, (slots + more, lags, kernel.values.shape[1]), dtype)
+        slot, length = self._free.pop(), len(kernel.values)
+        self.values[slot, :length] = kernel.values
+        self.values[slot, length : self.lengths[slot]] = 0
+        self.lengths[slot], self.owners[slot] = length, kernel.snapshot
+        self.is_cut[slot] = kernel.is_cut
+        return slot
+
+    def release(self, slots: list[int]) -> None:
+        self._free += slots
+
+    def _grow(self, more: int, shape: tuple[int, int, int], dtype: np.dtype) -> None:
+        old, self.values = self.values, np.zeros(shape, dtype)
+        for slot, length in enumerate(self.lengths):
+            self.values[slot, :length] = old[slot, :length]
+        self._free += range(shape[0] - 1, len(old) - 1, -1)
+        columns: list[Array] = [self.lengths, self.owners, self.is_cut]
+        self.lengths, self.owners, self.is_cut = (np.pad(each, (0, more)) for each in columns)

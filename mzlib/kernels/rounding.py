@@ -1,0 +1,37 @@
+"""Which subgrid terms are only rounding. No mode is judged by another, so units are free."""
+
+from contextlib import suppress
+
+import numpy as np
+
+from mzlib.dynamics.full_order import Run
+from mzlib.dynamics.system import System
+from mzlib.errors import MzlibError
+from mzlib.kernels.seeds import mode_sizes, mode_starts
+from mzlib.numerics.arrays import Array
+
+SAMPLES = 4
+# The rounding of one step adds up along a run.
+MARGIN = 1e3
+
+
+def rounding_of_subgrid(system: System, run: Run) -> Array:
+    """The size (mode,) up to which w may be rounding: how far a state's last digits move it."""
+    split, random = run.split, np.random.default_rng(0)
+    hidden = split.unresolved((run.start if run.envelope is None else run.envelope) + 0 * run.start)
+    strengths = np.abs(run.u / np.maximum(np.abs(run.u).max(axis=0), 1e-300)).sum(axis=1)
+    parts = np.array_split(np.arange(len(run.u)), min(SAMPLES, len(run.u)))
+    change = np.zeros(run.u.shape[1])
+    for part in parts:
+        state = split.lift(run.u[part[strengths[part].argmax()]]) + hidden
+        jitter = 1 + 4 * np.finfo(float).eps * random.choice([-1, 1], state.size)
+        # No run passes through this state, so a user's function may well fail on it.
+        with np.errstate(all="ignore"), suppress(MzlibError):
+            first, second = system.subgrid(np.stack([state, state * jitter]), split)
+            change = np.maximum(change, np.nan_to_num(np.abs(first - second), posinf=0))
+    return MARGIN * mode_sizes(change, mode_starts(split.modes))
+
+
+def inert_modes(run: Run, rounding: Array) -> Array:
+    """Whether the unresolved variables leave each mode alone."""
+    return mode_sizes(run.subgrid, mode_starts(run.split.modes)).max(axis=0) <= rounding
