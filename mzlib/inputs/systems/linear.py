@@ -44,7 +44,14 @@ def build(case: Settings) -> Problem:
     matrix = given_matrix(case.matrix, "matrix", case.folder, is_square)
     rows, columns = matrix.shape
     if rows != columns:
-        raise InputError(f"matrix: it is {rows} × {columns}, but must be square.")
+        fix = ""
+        if isinstance(case.matrix, str) and abs(rows - columns) == 1:
+            key, line = ("headings", "line") if rows > columns else ("index", "column")
+            fix = (
+                f" If it is a table whose first {line} of numbers is no data, set "
+                f"`matrix: {{file: {case.matrix}, {key}: true}}`."
+            )
+        raise InputError(f"matrix: it is {rows} × {columns}, but must be square.{fix}")
     known = first_states(case, lambda state: state.size == rows)
     if (size := known.states.shape[1]) != rows:
         raise InputError(f"initial: it has {size} numbers, but `matrix` has {rows} rows.")

@@ -52,6 +52,11 @@ def written(text, name="a.txt"):
         " (-0.5,0.0) (1.5,0.0)\n (  2.0, 0.0) (-3.0E-100,0.0)\n",
         "-0.5 + 0.0im\t1.5 + 0.0im\n2.0 + 0.0im\t-3.0e-100 + 0.0im\n",
         "| | a | b |\n|---|---:|---:|\n| a | -0.5 | 1.5 |\n| b | 2 | -3e-100 |\n",
+        ",0.25,0.75\n0.25,-0.5,1.5\n0.75,2,-3e-100\n",
+        " 1 2\n1 -0.5 1.5\n2 2 -3e-100\n",
+        "n 2\n-0.5 1.5\n2 -3e-100\n",
+        "－０．５,1.5\n2,-3e-100\n",
+        "     [,1] [,2]\n[1,] -0.5 1.5\n[2,] 2 -3e-100\n",
         "x,-0.5,1.5\ny,2,-3e-100\n",
         ",,0,1\na,0,-0.5,1.5\na,1,2,-3e-100\n",
     ],
@@ -86,6 +91,8 @@ def test_rows_that_only_look_like_something_else(text, expected):
         ("1;5 %;3\n2;6 %;4\n", "line 1, column 2"),
         ("1 ****\n2 ****\n", "line 1, column 2"),
         ("[[1. 2. 3.]\n [4. 5. 6.]]\n", "line 1, column 1"),
+        (",1.5,2.5\n1,2,3\n4,5,6\n", "line 1, column 1: there is no number"),
+        ("1,2\n3,4,5\n6,7,8\n", "line 2: 3 columns"),
         ("1_0,2\n3,4\n", "line 1, column 1"),
         ("1.5e-07\n2.5e-07\n3.5e-07\n4.5", "line 4: the file ends within"),
         ("%%MatrixMarket matrix array real general\n1 2\n1,5\n2\n", "line 3"),
@@ -127,8 +134,20 @@ def test_a_wrapped_vector_is_whole_and_an_empty_line_may_be_a_missing_value():
     assert vector(name, lambda values: values.size == 3) == [1.5, 2.5, 3.5]
     with pytest.raises(InputError, match="line 3: this row is empty"):
         vector(name)
+    for top in ("u\n-\n", "u\nabout 1.5\n"):
+        assert vector(written(f"{top}2.5\n3.5\n"), lambda values: values.size == 2) == [2.5, 3.5]
+        with pytest.raises(InputError, match="line 2: this row is empty"):
+            vector("a.txt")
     with pytest.raises(InputError, match="no value at line 3"):
         vector(written('u\n1.5\n""\n2.5\n'))
+
+
+def test_what_stands_beside_one_column():
+    for text in (",0\n3,1.5\n1,2.0\n2,0.5\n", 'A title\n""\nu\n1.5\n2\n0.5\n'):
+        assert vector(written(text)) == [1.5, 2, 0.5]
+    for top in ("", "0\n", "u\n"):
+        with pytest.raises(InputError, match="commas mark decimals"):
+            vector(written(f"{top}1,5\n2,25\n3,5\n4,75\n"))
 
 
 def test_packed_text_and_the_sheets_of_a_workbook():

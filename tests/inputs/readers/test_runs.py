@@ -88,6 +88,11 @@ def test_a_first_row_that_counts_is_a_state_only_if_the_run_leads_back_to_it():
     assert_is(read({"file": "a.csv", "headings": True}, 0.25, 2), rough)
 
 
+def test_whole_times_are_no_index():
+    name = table("a.txt", "t a b # as computed\n", [[step, *u[:2]] for step, u in enumerate(U)])
+    assert_is(read(name), U[:, :2], np.arange(12))
+
+
 def test_times_from_a_series_of_pandas_or_from_matlab():
     np.save("u.npy", U)
     pd.Series(T).to_csv("pandas.csv", index=False)

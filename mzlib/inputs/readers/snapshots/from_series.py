@@ -8,13 +8,13 @@ import numpy as np
 
 from mzlib.errors import InputError
 from mzlib.inputs.readers.contents import Contents, read_contents
-from mzlib.inputs.readers.matrices import Part, vector_in
 from mzlib.inputs.readers.notes import in_words
 from mzlib.inputs.readers.reference import numbers_of, words_of
 from mzlib.inputs.readers.snapshots.axes import Needs, completed, time_axis
 from mzlib.inputs.readers.snapshots.from_variables import block_from_contents
 from mzlib.inputs.readers.snapshots.layout import SPACE_NAMES, Block, Layout, Place
 from mzlib.inputs.readers.snapshots.roles import is_called
+from mzlib.inputs.readers.tables.arrays import Part, vector_in
 from mzlib.inputs.readers.tables.cells import is_word
 from mzlib.inputs.readers.tables.headings import TIME_NAMES, plain_name
 from mzlib.inputs.readers.tables.readings import notes_on, proven_reading, refuse_gaps

@@ -14,6 +14,7 @@ from mzlib.inputs.readers.snapshots.labelled import (
     refuse_uneven_dates,
 )
 from mzlib.inputs.readers.snapshots.layout import SPACE_NAMES, Block, Layout, Place
+from mzlib.inputs.readers.tables.cells import is_word
 from mzlib.inputs.readers.tables.headings import TIME_NAMES, plain_name
 from mzlib.inputs.readers.tables.readings import notes_on, proven_reading, refuse_gaps
 from mzlib.inputs.readers.tables.table import Odds, Table, counts_rows, named
@@ -27,7 +28,8 @@ def block_from_table(table: Table, layout: Layout, needs: Needs) -> Block:
         key = "run" if layout.run else "axes"
         raise InputError(f"snapshots.{key}: {table} is a table, and holds one run. Remove it.")
     table, layout = _with_variables_in_columns(table, layout)
-    if layout.time == 1 or layout.space == 1 or layout.values is not None:
+    is_in_doubt = table.index_odds is not Odds.NONE
+    if is_in_doubt and (layout.values is not None or 0 in _coordinates(table, layout, needs)):
         table = replace(table, index_odds=Odds.NONE)
 
     def block_of(reading: Table) -> Block:
@@ -61,7 +63,7 @@ def _with_variables_in_columns(table: Table, layout: Layout) -> tuple[Table, Lay
     )
     is_by_number = not table.headings and any(isinstance(each, int) for each in wanted)
     if is_by_label or (is_by_number and (table.labels or layout.one_per == "column")):
-        if layout.margins.headings and not table.headings:
+        if layout.margins.headings and not table.headings and len(table.cells) > 1:
             table = table.headed()
         with for_setting("snapshots.file"):
             turned = table.turned()
@@ -82,7 +84,8 @@ def _top_odds(table: Table) -> Odds:
     return Odds.STRONG if misses[0] > 30 * misses[1:].max() else table.top_odds
 
 
-def _block(table: Table, layout: Layout, needs: Needs) -> Block:
+def _coordinates(table: Table, layout: Layout, needs: Needs) -> tuple[int | None, int | None]:
+    """The columns that are named as the times and as the grid."""
     time = space = None
     if not layout.has_times_elsewhere:
         with for_setting("snapshots.time"):
@@ -90,6 +93,11 @@ def _block(table: Table, layout: Layout, needs: Needs) -> Block:
     if needs.is_field and not layout.has_grid_elsewhere:
         with for_setting("snapshots.space"):
             space = _coordinate(table, layout.space, SPACE_NAMES)
+    return time, space
+
+
+def _block(table: Table, layout: Layout, needs: Needs) -> Block:
+    time, space = _coordinates(table, layout, needs)
     if time is None and space is None and _may_be_coordinates(table, layout):
         time, space = _unnamed_coordinates(table, layout)
     with for_setting("snapshots.values"):
@@ -103,6 +111,8 @@ def _block(table: Table, layout: Layout, needs: Needs) -> Block:
     if time is not None and space is not None:
         return pivoted(block, along[time], along[space])
     headings = [table.headings[at] for at in columns] if table.headings else []
+    if any(map(is_word, headings)) and space is None:
+        block.notes.append(f"values in {', '.join(headings[:6])}{', …' * (len(headings) > 6)}")
     if time is not None:
         block.times, block.grid = (
             along[time],

@@ -10,6 +10,12 @@ from mzlib.inputs.readers.snapshots.layout import SPACE_NAMES, Layout, Place
 from mzlib.inputs.readers.tables.headings import TIME_NAMES, plain_name
 from mzlib.inputs.readers.variable import Variable, for_setting
 
+# As PDEBench and Dedalus write them.
+_RARER: dict[tuple[str, ...], tuple[str, ...]] = {
+    TIME_NAMES: ("t-coordinate", "sim_time"),
+    SPACE_NAMES: ("x-coordinate",),
+}
+
 
 @dataclass(frozen=True)
 class Roles:
@@ -61,29 +67,30 @@ def _named(contents: Contents, name: Place) -> Variable | None:
 
 
 def _usual(contents: Contents, values: Variable, usual: tuple[str, ...]) -> Variable | None:
-    """The scale of an axis with a usual name or a CF unit, or else a vector with such a name."""
-    for axis, name in enumerate(values.scales):
-        scale = contents.find(name) if name and values.shape[axis] > 1 else None
-        if scale and len(scale.extents) == 1:
-            is_dated = usual is TIME_NAMES and " since " in scale.units
-            if is_dated or is_axis_of(values, axis, None, usual):
-                return scale
+    """A vector with a usual name, or the scale of an axis that has such a name or a CF unit."""
     # A matrix called X is more likely the states than a mesh.
-    for names in (usual, (f"{usual[0]}-coordinate", f"sim_{usual[1]}")):
-        found = [
-            each
-            for each in contents.where(lambda each: len(each.extents) == 1)
-            if is_called(each, names)
-        ]
-        folder = values.name.rpartition("/")[0]
-        found = [each for each in found if each.name.rpartition("/")[0] == folder] or found
-        if len(found) > 1:
-            raise InputError(
-                f"{contents.path} holds {' and '.join(each.name for each in found)}. Name one."
-            )
-        if found:
-            return found[0]
-    return None
+    vectors = contents.where(lambda each: len(each.extents) == 1)
+
+    def called(*names: str) -> list[Variable]:
+        found = [each for each in vectors if is_called(each, names)]
+        group = values.name.rpartition("/")[0]
+        return [each for each in found if each.name.rpartition("/")[0] == group] or found
+
+    scales = [
+        scale
+        for axis, name in enumerate(values.scales)
+        if name and (scale := contents.find(name)) and len(scale.extents) == 1
+        if is_axis_of(values, axis, None, usual)
+        or (usual is TIME_NAMES and " since " in scale.units)
+    ]
+    found = called(*usual)
+    if len(found) != 1:
+        found = scales[:1] or found or called(*_RARER[usual])
+    if len(found) > 1:
+        raise InputError(
+            f"{contents.path} holds {' and '.join(each.name for each in found)}. Name one."
+        )
+    return found[0] if found else None
 
 
 def _values(

@@ -53,7 +53,7 @@ def without_repeats(block: Block, times: Array, values: Array) -> tuple[Array, A
     is_kept = np.r_[times[:-1] < np.minimum.accumulate(times[::-1])[-2::-1], True]
     kept, dropped = np.flatnonzero(is_kept), np.flatnonzero(~is_kept)
     slack = 1e-6 * np.median(abs(np.diff(times)))
-    twins = kept[np.searchsorted(times[kept], times[dropped] - slack)]
+    twins = kept[np.searchsorted(times[kept], times[dropped] - slack).clip(max=kept.size - 1)]
     is_repeat = abs(times[twins] - times[dropped]) <= slack
     sizes = abs(values).max(axis=0)
     allowed = _RESTART * sizes + 1e-12 * sizes.max()

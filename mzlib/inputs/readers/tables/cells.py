@@ -11,13 +11,14 @@ _GROUPED = {
     ",": re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
 }
 # Minus signs of typography, spaces and apostrophes between thousands, Fortran's exponent.
-_RESPELLED = str.maketrans("−–dD", "--ee", "\u00a0\u202f\u2009'’")
+_RESPELLED = str.maketrans("−–－＋．dD", "---+.ee", "\u00a0\u202f\u2009'’")
 _SPACE_IN_NUMBER = re.compile(r"(?<=\d) (?=\d{3}(?!\d))| (?=[+-])|(?<=[+-]) ")
 # Fortran drops the E from an exponent of three digits, and Julia writes 1.5f-3 for a Float32.
 _ODD_EXPONENT = re.compile(r"([+-]?\d*\.\d+)(?:(?=[+-]\d{3}$)|f)([+-]?\d+)")
 _FORTRAN_COMPLEX = re.compile(r"\(([^,()]+),([^,()]+)\)")
-_LIKE_A_NUMBER = re.compile(r"[-+−–.,(\[{<>~$€£\s]*\d|\*+$")
+_LIKE_A_NUMBER = re.compile(r"[-+−–－＋．.,(\[{<>~$€£\s]*\d|\*+$")
 DATE = re.compile(r"\d{4}-\d\d-\d\d(?:[ T]\d\d:[\d:.+Z-]+)?|\d+ days [\d:.]+")
+R_LABEL = re.compile(r"\[(?:\d+,|,\d+)\]")
 _LONGEST_NUMBER = 400
 
 
@@ -57,7 +58,9 @@ def is_number(cell: str) -> bool:
 
 def is_word(cell: str) -> bool:
     """Text that cannot be a number with a slip in it, as `2.o` or `5 kg` could."""
-    return bool(DATE.fullmatch(cell)) or not (_LIKE_A_NUMBER.match(cell) or is_number(cell))
+    if DATE.fullmatch(cell) or R_LABEL.fullmatch(cell):
+        return True
+    return not (_LIKE_A_NUMBER.match(cell) or is_number(cell))
 
 
 def is_whole(cell: str) -> bool:

@@ -26,11 +26,17 @@ def rows_above(sheet: Sheet) -> tuple[list[Row], Row | None]:
     # The columns that hold no numbers at the foot of the table.
     beside = {at for at in range(width) if not any(_is_value(row.cells[at]) for row in last[-2:])}
     beside |= {at for at, cell in enumerate(last[-1].cells) if is_word(cell) and len(last) == 2}
+    empty: list[Row] = []
     for row in sheet.rows():
+        if row.cells == [""]:
+            # It is a missing value, unless words follow.
+            empty.append(row)
+            continue
         below = [each.cells for each in last if each.line > row.line]
         if not _is_above(row.cells, below, width, beside, above):
-            return above, row
-        above.append(row)
+            return above, (*empty, row)[0]
+        above += [*empty, row]
+        empty.clear()
     return above, None
 
 
@@ -42,19 +48,22 @@ def _is_above(
     cells: list[str], below: list[list[str]], width: int, beside: set[int], above: list[Row]
 ) -> bool:
     """A first row of numbers with a slip in it must not pass for a title."""
-    filled = [cell for cell in cells if cell and not (above and cell == "-" and width > 1)]
+    filled = [cell for cell in cells if cell and not (above and cell == "-")]
     texts = [cell for cell in filled if not is_number(cell)]
     if len(texts) == len(filled):
         is_title = len(cells) != width or any(re.search("[a-z]{3}", text) for text in texts)
         return any(cells) and (is_title or not texts or any(map(is_word, texts)))
-    if len(cells) == width - 1 and counts(cells, 0) and below:
-        return 0 in beside or _rise_or_fall([each[0] for each in below])
+    if len(cells) == width - 1 and (counts(cells, 0) or counts(cells, 1)) and below:
+        index = [each[0] for each in below]
+        is_counted = index[0].isdecimal() and counts(index, int(index[0][:18]))
+        is_plain = len(cells) > 2 and counts(cells, 0)
+        return 0 in beside or (is_counted and len(index) > 1) or (is_plain and _rise_or_fall(index))
     inside = [cell for at, cell in enumerate(cells) if at not in beside]
     words = [cell for cell in inside if cell and not is_number(cell)]
     if not words and texts:
         # Labels and remarks stand where the rows below have theirs.
         return False
-    is_headed = any(len(row.cells) == width and all(row.cells) for row in above)
+    is_headed = any(len(row.cells) == width and all(row.cells) for row in above[-3:])
     if len(cells) == width and below and not is_headed and _names_coordinates(cells, below, beside):
         return True
     if len(cells) == width and all(inside):
@@ -75,7 +84,8 @@ def _names_coordinates(cells: list[str], below: list[list[str]], beside: set[int
     # O.5 is a slip, and no name.
     if any(cell and (not is_word(cell) or re.search(r"[.,]\d", cell)) for cell in corner):
         return False
-    if any(corner) or first - 1 in beside or (len(rest) > 1 and counts(rest, 0)):
+    is_indexed = len(rest) > 1 or all(each[first - 1].isdecimal() for each in below)
+    if any(corner) or first - 1 in beside or (is_indexed and counts(rest, 0)):
         return _rise_or_fall(rest) or (first - 1 in beside and not any(corner))
     return _rise_or_fall(rest) and _rise_or_fall([each[first - 1] for each in below])
 
@@ -117,8 +127,8 @@ def commented_headings(comments: list[str], separator: str, width: int) -> list[
     if not comments:
         return []
     last = comments[-1]
-    options = [split(last, each) for each in (separator, ",", SPACES)]
-    options.append(re.split(r"\s{2,}", last))
+    options = [split(last, separator), re.split(r"\s{2,}", last)]
+    options += [split(last, ","), split(last, SPACES)]
     if "@ " in last[:200]:
         coordinates = re.match(r"(?:[xyzrXYZR]\s+)*", last)
         assert coordinates

@@ -78,11 +78,16 @@ def _table(sheet: Sheet, above: list[Row], first: Row) -> Table:
         tuple(cells[at] for at in columns) if cells else (),
         tuple(body.labels),
         tuple(first.cells[at] for at in columns),
-        gaps=_gaps(sheet, np.asarray(body.lines), len(first.cells)),
+        gaps=_lost_value(above, first) + _gaps(sheet, np.asarray(body.lines), len(first.cells)),
         notes=tuple(notes),
     )
     below = [[row.cells[at] for at in columns] for row in sample[1:]]
-    return _with_index(replace(table, top_odds=_top_odds(table, below)), below, is_short)
+    table = replace(table, top_odds=_top_odds(table, below))
+    # The rows 1,5 and 2,5 may as well be one column with decimal commas.
+    is_one_column = sheet.separator == "," and len(first.cells) == 2 and (is_short or not cells)
+    if is_one_column and all(row[-1].isdecimal() for row in [table.top, *below]):
+        return table
+    return _with_index(table, below, is_short)
 
 
 def _kinds_of_column(above: list[Row], sample: list[Row]) -> tuple[list[int], list[int]]:
@@ -131,12 +136,14 @@ def _with_index(table: Table, below: list[list[str]], is_short: bool) -> Table:
     if width < 2:
         return table
     is_count = counts_rows(first) and all(is_whole(row[0]) for row in [table.top, *below])
-    has_corner = bool(headings) and is_word(headings[0]) and numbers_in(headings[1:]) is not None
-    if is_short and not table.labels and not counts(headings[1:], 0):
+    is_numbered = bool(headings) and numbers_in(headings[1:]) is not None
+    # A word and a single number may be a remark, such as `n 3`.
+    has_corner = is_numbered and is_word(headings[0]) and (width > 2 or headings[1] == "0")
+    if is_short and not table.labels and not is_numbered:
         # A title may happen to have one word less than the table has columns.
         if is_count and 3 < rows != width:
             return replace(table, index=1)
-        if is_count or (rows > 3 and (np.diff(first.real) > 0).all()):
+        if (is_count and rows > 1) or (rows > 3 and (np.diff(first.real) > 0).all()):
             return replace(table, index_odds=Odds.EVEN if is_count else Odds.SLIGHT)
         return replace(table, headings=(), notes=_as_title(table.notes))
     marked = [bool(_INDEX_HEADING.fullmatch(heading)) for heading in headings[:-1]]
@@ -152,6 +159,15 @@ def _as_title(notes: tuple[str, ...]) -> tuple[str, ...]:
     return tuple(note.replace("headings in", "a title in") for note in notes)
 
 
+def _lost_value(above: list[Row], first: Row) -> tuple[int, ...]:
+    """Under the heading of a single column, `-` or `about 1.5` may be a unit or a value."""
+    if len(above) < 2 or not len(first.cells) == len(above[-2].cells) == 1:
+        return ()
+    *words, last = above[-1].cells
+    is_value = last == "-" or (len(words) == 1 and words[0].isalpha() and is_number(last))
+    return (above[-1].line,) if is_value else ()
+
+
 def _gaps(sheet: Sheet, lines: np.ndarray, width: int) -> tuple[int, ...]:
     """Rows of empty cells. Where one follows every row, it only spaces them."""
     steps = np.diff(lines)
@@ -161,7 +177,7 @@ def _gaps(sheet: Sheet, lines: np.ndarray, width: int) -> tuple[int, ...]:
     return tuple(
         line
         for line, text in between
-        if not text.strip(' \t,;"\n') and (width == 1 or text.strip(" \n"))
+        if not text.strip(' \t,;"\n') and (text.strip(" \n") or (width == 1 and text == "\n"))
     )
 
 

@@ -3,8 +3,11 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from mzlib.errors import InputError
-from mzlib.inputs.readers.tables.table import Odds, Table
+from mzlib.inputs.readers.tables.cells import counts, numbers_in
+from mzlib.inputs.readers.tables.table import Odds, Table, counts_rows
 
 
 @dataclass(frozen=True)
@@ -83,9 +86,22 @@ def notes_on(reading: Table) -> list[str]:
     return [*reading.notes, *index]
 
 
+def refuse_an_unproven_corner(table: Table, how: Callable[[str], str]) -> None:
+    """A matrix whose first number is missing must not pass for a smaller one with an index."""
+    if table.index != 1 or not (across := numbers_in(table.headings[1:])):
+        return
+    is_counted = any(counts(table.headings[1:], first) for first in (0, 1))
+    down = table.cells[:, 0]
+    if not (is_counted or counts_rows(down) or np.array_equal(across, down)):
+        raise InputError(
+            f"{table}, line {table.lines[0] - 1}, column 1: there is no number here. Fill it in, "
+            f"or set {how('index: true')} if the first row and column only label the others."
+        )
+
+
 def refuse_gaps(table: Table) -> None:
     if table.gaps:
         raise InputError(
-            f"{table}, line {table.gaps[0]}: this row is empty, so a value may be missing. "
-            "Fill it in, or remove the line."
+            f"{table}, line {table.gaps[0]}: this row is empty of numbers, so one may be "
+            "missing. Fill it in, or remove the line."
         )

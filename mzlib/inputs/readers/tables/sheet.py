@@ -9,7 +9,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from mzlib.errors import InputError
-from mzlib.inputs.readers.tables.cells import DATE, SPREADSHEET_ERROR
+from mzlib.inputs.readers.tables.cells import DATE, R_LABEL, SPREADSHEET_ERROR
 
 SPACES = " "
 COMMENT_MARKS = "#%!"
@@ -21,7 +21,7 @@ _COMMENT = re.compile(
 _QUOTED = re.compile(r'"[^"]*"')
 _PAIR = r"\(\s*[-+.\d][^\s,()]*\s*,\s*[-+.\d][^\s,()]*\s*\)"
 # Quoted text, Fortran's (re, im), or a word with its unit, as in "t (s)".
-_SPACED_CELL = re.compile(rf'"([^"]*)"(?!\S)|({_PAIR}|\S+(?:\s[(\[][^\d\s+.-]\S*)*)')
+_SPACED_CELL = re.compile(rf'"([^"]*)"(?!\S)|({_PAIR}|\S+(?:\s[(\[][^\d\s+.,-]\S*)*)')
 _VECTOR = re.compile(r"\(\s*([-+]?[\d.][\d.eE+-]*(?:\s+[-+]?[\d.][\d.eE+-]*)+)\s*\)")
 # In fixed widths, a minus sign may take the only blank between two numbers.
 _TOUCHING = re.compile(r"(?<=\d)(?=-\d*\.\d+(?:[eEdD][+-]?\d+)?(?:[\s-]|$))")
@@ -64,7 +64,7 @@ class Sheet:
             if _MARK.search(text):
                 text = _without_comment(text)
             # This is how pandas writes a missing value in a table of one column.
-            is_filled = text.strip(' \t,;"\xa0\f') or text == '""'
+            is_filled = text.strip(' \t,;"`\xa0\f') or text == '""'
             if is_filled and not (self.left_out and text in self.left_out):
                 yield line, text
 
@@ -106,12 +106,14 @@ def _without_comment(line: str) -> str:
     match = _COMMENT.search(line)
     if match and not re.search(r"[a-cf-zA-CF-Z]|(?<![\d.])[dD]", line[: match.start()]):
         return line[: match.start()]
-    return line
+    head, mark, remark = line.partition(" # ")
+    return head if mark and not re.search('[,;|\t"]', remark) else line
 
 
 def _separator(lines: list[str]) -> str:
     """Judged from the last lines, since the first may be a title."""
     sample = [DATE.sub("0", _QUOTED.sub("0", line[:2000])).strip() for line in lines[-5:]]
+    sample = [R_LABEL.sub("0", line) for line in sample]
     sample = [re.sub(_PAIR, "0", line) for line in sample if re.search(r"\d", line)] or sample
     numbers = [line for line in sample if not re.search(r"[a-cf-zA-CF-Z]", line)]
     sample = numbers or sample
