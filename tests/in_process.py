@@ -32,10 +32,9 @@ def build(folder, config, modules=NUMBERS):
     with chdir(folder):
         for job in goals.everything(study):
             if job.module in modules and job.name not in failed:
-                order = json.loads(job.order())
-                del order["module"], order["log"]
+                order = Order.of(json.loads(job.order()), folder)
                 try:
-                    import_module(job_module(job.module)).run(Order(**order, config_folder=folder))
+                    import_module(job_module(job.module)).run(order)
                 except MzlibError as error:
                     logs.append(job.log, f"started\n{logs.FAILED}{error}")
                     failed.add(job.name)

@@ -1,6 +1,8 @@
 """What a job is told."""
 
+import json
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -30,7 +32,22 @@ class Order:
     """The part of the case's settings that this stage depends on."""
     arguments: dict[str, Any]
     config_folder: Path
+    watched: Callable[[], dict[str, str]] = dict
+    """Gives the digests of the user's files that the job has come to rest on."""
     started: float = field(default_factory=time.perf_counter)
+
+    @classmethod
+    def of(
+        cls,
+        message: dict[str, Any],
+        config_folder: Path,
+        watched: Callable[[], dict[str, str]] = dict,
+    ) -> "Order":
+        """From what `Job.order` wrote."""
+        name, fingerprint = message["name"], message["fingerprint"]
+        return cls(
+            name, fingerprint, message["settings"], message["arguments"], config_folder, watched
+        )
 
     @property
     def folder(self) -> Path:
@@ -46,4 +63,5 @@ class Order:
         """The table, marked with what made it and how long that took."""
         seconds = time.perf_counter() - self.started
         table.attributes |= {"fingerprint": self.fingerprint, "seconds": seconds} | attributes
+        table.attributes["watched"] = json.dumps(self.watched())
         return table

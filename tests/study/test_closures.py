@@ -120,6 +120,10 @@ def test_coefficients_of_an_earlier_run_are_not_loaded(space):
     changed = config([2])
     changed["cases"]["burgers"]["nu"] = 0.05
     space.configure(changed)
+    coefficients = space.results / "burgers/closures/coefficients.nc"
+    earlier = coefficients.read_bytes()
     space.run("results/burgers/full_order.nc")
+    assert not coefficients.exists()
+    coefficients.write_bytes(earlier)
     with pytest.raises(mzlib.MzlibError, match="earlier run"):
         mzlib.load_closure(space.results / "burgers", "tau")

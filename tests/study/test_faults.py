@@ -93,15 +93,16 @@ def test_ctrl_c_quietly_ends_a_job_whose_python_is_still_starting(tmp_path):
     assert "The same command finishes it" in output
 
 
-@pytest.mark.parametrize("first", ["mzlib", "snakemake"])
+@pytest.mark.parametrize("first", ["mzlib", "mzlib with a database", "snakemake"])
 def test_a_live_run_is_left_alone_and_a_dead_one_is_not(built, tmp_path, first):
     space = Workspace(tmp_path, CONFIG)
     plain = [*SNAKEMAKE, MEMORY, "-s", REPO / "Snakefile", "--configfile", "config.yaml", "-c1"]
-    process = space.start(COMMAND if first == "mzlib" else plain, start_new_session=True)
+    ours = [*COMMAND, "--persistence-backend", "db"] if "database" in first else COMMAND
+    process = space.start(plain if first == "snakemake" else ours, start_new_session=True)
     try:
         wait_for(space, process, "cycle/logs/full_order.log")
         os.killpg(process.pid, signal.SIGSTOP)
-        assert "another run is alive" in space.call(COMMAND, status=2)
+        assert "another run is alive" in space.call(ours, status=2)
     finally:
         os.killpg(process.pid, signal.SIGKILL)
         process.communicate()
@@ -110,7 +111,7 @@ def test_a_live_run_is_left_alone_and_a_dead_one_is_not(built, tmp_path, first):
         space.call([*plain, "--unlock"])
         space.call([*plain, "--rerun-incomplete"])
     else:
-        space.call(COMMAND)
+        space.call(ours)
     assert same_memory(space, built)
 
 

@@ -11,7 +11,7 @@ plan = Plan(workflow, study)
 hooks = Hooks(plan)
 
 # A job gets its settings and their fingerprint as `params.order`, so a change in either reruns it.
-JOB = job_command(study)
+JOB = job_command(plan.config)
 # Ctrl-C reaches it as SIGTERM, since a Python that is still starting would print a traceback.
 RUN_JOB = "trap 'kill $! 2>/dev/null; wait $!' INT; printf %s {params.order:q} | {JOB} & wait $!"
 

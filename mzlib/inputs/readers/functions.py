@@ -6,17 +6,20 @@ import sys
 import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from pathlib import Path
-from types import ModuleType
+from types import CodeType, ModuleType
 from typing import Any
 
 from mzlib.errors import InputError
 from mzlib.inputs.readers.imports import source_files
 from mzlib.inputs.readers.reference import Reference
 from mzlib.inputs.readers.text import read_text
+from mzlib.inputs.readers.watching import Watch, is_called_by_user, is_installed, watch_code
 
-# For each file: a digest of its sources when it was run, and the module that this gave.
-_loaded: dict[Path, tuple[str, ModuleType]] = {}
+# For each file: what it has read since it was run, itself included, and the module that this gave.
+_loaded: dict[Path, tuple[Watch, ModuleType]] = {}
+_folders: set[str] = set()
 _imported_siblings: set[str] = set()
 
 
@@ -31,11 +34,14 @@ def load_function(reference: Reference, setting: str) -> Callable[..., Any]:
             f"{setting}: there is no file {reference.path}. Write it as model.py:function; "
             "paths start from the config's folder."
         )
-    sources = b"".join(source.read_bytes() for source in source_files(path))
-    digest = hashlib.sha256(bytes(path) + sources).hexdigest()
-    if path not in _loaded or _loaded[path][0] != digest:
-        _loaded[path] = digest, _run(path, f"{path.stem}_{digest[:12]}", setting)
-    module = _loaded[path][1]
+    if path not in _loaded or _loaded[path][0].changed():
+        watch = Watch()
+        for source in source_files(path):
+            watch_code(source)
+        digest = hashlib.sha256(repr(watch.files).encode()).hexdigest()
+        _loaded[path] = watch, _run(path, f"{path.stem}_{digest[:12]}", setting)
+    watch, module = _loaded[path]
+    watch.retell()
     name = reference.name or setting.rpartition(".")[2]
     if not callable(function := getattr(module, name, None)):
         present = [
@@ -85,18 +91,37 @@ def _siblings_importable(path: Path) -> Iterator[None]:
     while _imported_siblings:
         sys.modules.pop(_imported_siblings.pop(), None)
     folder = str(path.parent)
+    _folders.add(folder)
     sys.path_importer_cache.pop(folder, None)
-    before, wrote_bytecode = set(sys.modules), sys.dont_write_bytecode
-    # Cached bytecode misses an edit that keeps the size and falls in the same second.
-    sys.dont_write_bytecode = True
+    if _UsersModules not in sys.meta_path:
+        sys.meta_path.insert(sys.meta_path.index(PathFinder), _UsersModules)
     sys.path.insert(0, folder)
     try:
         yield
     finally:
-        sys.dont_write_bytecode = wrote_bytecode
         # Last in the path, it still serves imports inside functions, and hides no library.
         sys.path[:] = [*(entry for entry in sys.path if entry != folder), folder]
-        siblings = {str(source) for source in source_files(path)}
-        for name in set(sys.modules) - before:
-            if getattr(sys.modules[name], "__file__", None) in siblings:
-                _imported_siblings.add(name)
+
+
+class _UsersModules:
+    """Finds what the user's code imports, unless it is an installed library."""
+
+    @staticmethod
+    def find_spec(name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
+        spec = PathFinder.find_spec(name, path, target) if is_called_by_user() else None
+        if not (spec and spec.origin and isinstance(spec.loader, SourceFileLoader)):
+            return None
+        if is_installed(Path(spec.origin)) or name.partition(".")[0] == "mzlib":
+            return None
+        watch_code(Path(spec.origin))
+        if any(Path(spec.origin).is_relative_to(folder) for folder in _folders):
+            _imported_siblings.add(name)
+        spec.loader = _FromSource(name, spec.origin)
+        return spec
+
+
+class _FromSource(SourceFileLoader):
+    """Cached bytecode misses an edit that keeps the file's size and time."""
+
+    def get_code(self, fullname: str) -> CodeType:
+        return self.source_to_code(self.get_data(self.path), self.path)

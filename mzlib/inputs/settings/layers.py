@@ -1,9 +1,9 @@
 """Snakemake's `--configfile` and `--config`, laid over a config."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
-from mzlib.inputs.settings.document import Document
+from mzlib.inputs.settings.document import Document, _Reader
 
 
 def layered(base: Document, layer: Document) -> Document:
@@ -24,6 +24,14 @@ def layered(base: Document, layer: Document) -> Document:
     is_file = bool(layer.lines)
     source = layer.source if is_file else f"{base.source} with {layer.source}"
     return Document(source, values, layer.folder if is_file else base.folder, layer.lines)
+
+
+def command_line_layer(entries: Iterable[str]) -> Document:
+    """`key=value` entries, read as a config file is. Snakemake makes text of each nested value."""
+    values: dict[str, Any] = {}
+    for key, _, text in (entry.partition("=") for entry in entries):
+        values = _overlaid(values, {key: _Reader(f"--config {key}", text).read()})
+    return Document("--config", values)
 
 
 def _overlaid(base: Any, layer: Any) -> Any:

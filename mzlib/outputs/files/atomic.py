@@ -4,7 +4,7 @@ import errno
 import glob
 import shutil
 import uuid
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -13,6 +13,18 @@ from mzlib.errors import ResultError
 # HDF5 reports a full disk as a general failure, so the free space tells the two apart.
 _FULL_BELOW = 1 << 20
 _drafts: set[Path] = set()
+_checks: list[Callable[[], None]] = []
+
+
+class UnreadableError(ResultError):
+    """The file may be sound, so it must be neither removed nor replaced."""
+
+
+def unreadable(path: Path, error: OSError) -> UnreadableError:
+    return UnreadableError(
+        f"{path}: cannot be read ({error.strerror}), and is left as it is. "
+        "Check its permissions and its disk."
+    )
 
 
 @contextmanager
@@ -25,6 +37,8 @@ def replacing(path: Path) -> Iterator[Path]:
         for abandoned in path.parent.glob(f".{glob.escape(path.name)}.*.part"):
             abandoned.unlink(missing_ok=True)
         yield draft
+        for check in _checks:
+            check()
         draft.replace(path)
     except (OSError, RuntimeError) as error:
         if isinstance(error, RuntimeError) and not str(error).startswith("NetCDF"):
@@ -34,6 +48,16 @@ def replacing(path: Path) -> Iterator[Path]:
         with suppress(OSError):
             draft.unlink()
         _drafts.remove(draft)
+
+
+@contextmanager
+def before_replacing(check: Callable[[], None]) -> Iterator[None]:
+    """Meanwhile, a draft takes its place only if `check` does not raise."""
+    _checks.append(check)
+    try:
+        yield
+    finally:
+        _checks.remove(check)
 
 
 def discard_drafts() -> None:

@@ -16,10 +16,6 @@ def append(log: Path, text: str) -> None:
             print(text, file=file)
 
 
-def finished(log: Path, fingerprint: str) -> bool:
-    return f"\n{DONE}{fingerprint} " in _text(log)
-
-
 def seconds(log: Path) -> float:
     """How long the job took, or 0 if it did not finish."""
     done = re.search(rf"^{DONE}\w+ in ([\d.]+) s$", _text(log), re.MULTILINE)

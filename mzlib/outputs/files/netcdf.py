@@ -5,21 +5,22 @@ overruns a buffer on such a variable if it is chunked, as a checksum requires. S
 are a compound type (r, i), and `_Pairs` makes the two formats look alike to the code.
 """
 
+import mmap
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
 import netCDF4
 import numpy as np
 
 from mzlib.errors import ResultError
 from mzlib.numerics.arrays import Array
-from mzlib.outputs.files.atomic import replacing
+from mzlib.outputs.files.atomic import UnreadableError, replacing, unreadable
 from mzlib.stages.table import FORMAT_VERSION, Table, Variable
 
 
-class NewerFormatError(ResultError):
+class NewerFormatError(UnreadableError):
     """The file is sound, but this release must neither read nor replace it."""
 
 
@@ -113,24 +114,54 @@ def read(variable: Any, rows: slice = slice(None)) -> Array:
 @contextmanager
 def opened(path: Path) -> Iterator[Any]:
     """A result file that this release can read. Damage found on the way names the file."""
-    if not path.is_file():
-        raise ResultError(f"{path}: the file is missing. Check the path, or run the workflow.")
     try:
-        with netCDF4.Dataset(path) as file:
+        with _dataset(path) as file:
             file.set_auto_maskandscale(False)
             _check_version(path, file)
             for name, variable in file.variables.items():
                 if isinstance(variable.datatype, netCDF4.CompoundType):
-                    file.variables[name] = cast(Any, _Pairs(variable))
+                    file.variables[name] = _Pairs(variable)
             yield file
-    except PermissionError:
-        raise ResultError(f"{path}: cannot be read. Check its permissions.") from None
-    except (OSError, RuntimeError) as error:
+    except (OSError, RuntimeError, AttributeError) as error:
         if "NetCDF" not in str(error):
             raise
+        raise _damaged(path) from None
+
+
+def _dataset(path: Path) -> Any:
+    with suppress(OSError):
+        if path.is_file():
+            return netCDF4.Dataset(path)
+    # HDF5 fails in one way on damage, on a failing disk and on a lock that it cannot take. From
+    # memory it takes no lock.
+    try:
+        with path.open("rb") as file:
+            if not file.read(1):
+                raise _damaged(path)
+            content = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+    except (FileNotFoundError, NotADirectoryError):
         raise ResultError(
-            f"{path}: the file is truncated or damaged. Delete it and run again to rebuild it."
+            f"{path}: the file is missing. Check the path, or run the workflow."
         ) from None
+    except OSError as error:
+        raise unreadable(path, error) from None
+    try:
+        return netCDF4.Dataset(path.name, memory=content)
+    except OSError:
+        raise _damaged(path) from None
+
+
+def _damaged(path: Path) -> ResultError:
+    """A file is called damaged only if the disk gives every byte of it."""
+    try:
+        with path.open("rb") as file:
+            while file.read(1 << 24):
+                pass
+    except OSError as error:
+        return unreadable(path, error)
+    return ResultError(
+        f"{path}: the file is truncated or damaged. Delete it and run again to rebuild it."
+    )
 
 
 def read_header(path: Path) -> dict[str, Any]:

@@ -4,45 +4,38 @@ import os
 import re
 import shlex
 import sys
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, reduce
 from pathlib import Path
 from typing import Any
 
-from mzlib.errors import MzlibError
-from mzlib.inputs.settings.document import Document, read_document
-from mzlib.inputs.settings.layers import layered
+from mzlib.inputs.settings.document import read_document
+from mzlib.inputs.settings.layers import command_line_layer, layered
 from mzlib.inputs.settings.study import Study, check_study
-from mzlib.study.driver import bundle
+from mzlib.study.driver import bundle, shelf, takeover
+from mzlib.study.driver.refusing import refusing
 from mzlib.study.planning import goals
 from mzlib.study.planning.extras import entries_shown
 from mzlib.study.planning.job import Job
+from mzlib.study.witness import record_code
 
 Planner = Callable[..., Job]
 """Takes the study, the case or sweep of a rule, and its other wildcards by name."""
 
 
-@contextmanager
-def refusing() -> Iterator[None]:
-    """End with the message alone. Snakemake would wrap an exception in a traceback."""
-    try:
-        yield
-    except MzlibError as error:
-        print(f"mzlib: {error}", file=sys.stderr)
-        raise SystemExit(2) from None
-
-
 def study_of(workflow: Any) -> Study:
     """The config of this run, with Snakemake's `--configfile` and `--config` laid over it."""
     with refusing():
-        document = read_document(Path(os.environ.get(bundle.CONFIG_VARIABLE, bundle.PAPER_CONFIG)))
-        for path in workflow.config_settings.configfiles:
-            document = layered(document, read_document(Path(path)))
+        document = reduce(layered, map(read_document, _config_files(workflow)))
         if workflow.config_settings.config:
-            document = layered(document, Document("--config", workflow.config_settings.config))
+            document = layered(document, command_line_layer(workflow.config_settings.config_args))
         return check_study(document)
+
+
+def _config_files(workflow: Any) -> list[Path]:
+    first = os.environ.get(bundle.CONFIG_VARIABLE, bundle.PAPER_CONFIG)
+    return [Path(path).absolute() for path in (first, *workflow.config_settings.configfiles)]
 
 
 def one_of(names: Iterable[str]) -> str:
@@ -50,13 +43,14 @@ def one_of(names: Iterable[str]) -> str:
     return "|".join(map(re.escape, names)) or "(?!)"
 
 
-def job_command(study: Study) -> str:
+def job_command(config: Path) -> str:
     """The command that reads an order. It imports the very mzlib that made the plan."""
-    words = [sys.executable, "-P", "-m", "mzlib.study", str(study.folder)]
+    # Some disks have no locks, and a job needs none: it writes only drafts that no other sees.
+    words = ["env", "HDF5_USE_FILE_LOCKING=FALSE"]
     if not bundle.IS_INSTALLED:
         paths = filter(None, [str(bundle.ROOT), os.environ.get("PYTHONPATH")])
-        words = ["env", f"PYTHONPATH={os.pathsep.join(paths)}", *words]
-    return shlex.join(words)
+        words += [f"PYTHONPATH={os.pathsep.join(paths)}"]
+    return shlex.join([*words, sys.executable, "-P", "-m", "mzlib.study", str(config)])
 
 
 class Plan:
@@ -64,12 +58,24 @@ class Plan:
 
     def __init__(self, workflow: Any, study: Study) -> None:
         self.workflow, self._configured = workflow, study
+        self.config = _config_files(workflow)[-1]
         self.jobs: dict[str, Job] = {}
         """The jobs that Snakemake has asked about, by each of their outputs."""
+        self.faults: dict[Path, str] = {}
+        """`Job.fault` of each of their outputs that has one."""
+        takeover.keep_outputs()
+        if workflow.is_main_process:
+            record_code()
 
     @cached_property
     def study(self) -> Study:
-        """With `shown` as the targets make it. They are not known while the rules are read."""
+        """With `shown` as the targets make it. They are not known while the rules are read.
+
+        Its first use is also the first moment at which Snakemake's locks can be reached.
+        """
+        if self.workflow.is_main_process and takeover.take_folder(self.workflow):
+            shelf.restore(self._configured)
+            self.workflow.iocache.clear()
         shown = entries_shown(self._configured, self.workflow.dag_settings.targets)
         return replace(self._configured, shown=shown)
 
@@ -110,7 +116,8 @@ class Plan:
         if not self.workflow.is_main_process:
             return
         for path in job.outputs:
-            if (fault := job.fault(path)) is not None:
+            if (fault := job.fault(path, self.study.folder)) is not None:
+                self.faults[path] = fault
                 self.workflow.dag.forcefiles.add(str(path))
                 if fault:
                     print(f"mzlib: {fault}, so it will be rebuilt.", file=sys.stderr)

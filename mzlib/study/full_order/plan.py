@@ -7,8 +7,9 @@ from mzlib.inputs.settings.study import Study
 from mzlib.kernels import method_named
 from mzlib.outputs.files.layout import RESULTS
 from mzlib.study.planning import cost
-from mzlib.study.planning.fingerprint import code_digest, user_digest
+from mzlib.study.planning.fingerprint import code_digest, user_files
 from mzlib.study.planning.job import Job
+from mzlib.study.witness import portable
 
 # Settings that a later stage uses first.
 _AFTER_FULL_ORDER = {"kernel", "quadrature", "closures"}
@@ -18,6 +19,7 @@ _AFTER_FULL_ORDER = {"kernel", "quadrature", "closures"}
 def full_order(study: Study, name: str) -> Job:
     case = study.case(name)
     keep_states = method_named(case.kernel.method).NEEDS_STATES
+    files = user_files(case.files())
     return Job(
         "full_order",
         name,
@@ -26,7 +28,8 @@ def full_order(study: Study, name: str) -> Job:
         arguments={"keep_states": keep_states},
         depends_on=[
             code_digest(module_name("mzlib.inputs.systems", case.system)),
-            user_digest(case.files()),
+            list(files.values()),
         ],
         cost=cost.full_order_cost(case, keep_states),
+        files={portable(file, study.folder): digest for file, digest in files.items()},
     )

@@ -7,6 +7,7 @@ from typing import Any
 from mzlib.errors import InputError, ResultError
 from mzlib.inputs.settings.study import Study
 from mzlib.kernels import module_of
+from mzlib.outputs.files.atomic import UnreadableError
 from mzlib.outputs.files.layout import RESULTS, shard_file
 from mzlib.outputs.files.netcdf import read_header
 from mzlib.study.full_order.plan import full_order
@@ -58,6 +59,8 @@ class _Shard(Job):
             return fault
         try:
             run_id = read_header(self.inputs[0]).get("run_id")
+        except UnreadableError:
+            raise
         except ResultError:
             return ""
         if (header.get("shard"), header.get("run_id")) != (self.arguments["index"] + 1, run_id):

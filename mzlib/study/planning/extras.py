@@ -4,6 +4,7 @@ from collections.abc import Collection
 
 from mzlib.errors import MzlibError
 from mzlib.inputs.settings.study import Study
+from mzlib.outputs.files.atomic import UnreadableError
 from mzlib.outputs.files.layout import TRUST_PAGE
 from mzlib.study.planning.goals import jobs_for
 from mzlib.study.planning.job import with_needs
@@ -31,6 +32,8 @@ def _is_built(study: Study, entry: str) -> bool:
         if not all(path.exists() for job in final for path in job.outputs):
             return False
         outputs = ((job, path) for job in with_needs(final) for path in job.outputs)
-        return all(path.exists() and job.fault(path) is None for job, path in outputs)
+        return all(path.exists() and job.fault(path, study.folder) is None for job, path in outputs)
+    except UnreadableError:
+        raise
     except MzlibError:
         return False

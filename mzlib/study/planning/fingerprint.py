@@ -8,12 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from mzlib.inputs.readers.imports import imported_files, module_files, reachable, source_files
+from mzlib.inputs.readers.watching import current_digest
 
 PACKAGE = Path(__file__).parents[2]
 # These hold no numerics, and a release should not rerun a study by its number alone.
 _INERT = {PACKAGE / "__init__.py", PACKAGE / "version.py"}
-# Hashing gigabytes of snapshots whenever the workflow is parsed would make every job slow.
-_HASHED_UP_TO = 64 << 20
 
 
 def digest(*parts: Any) -> str:
@@ -35,22 +34,21 @@ def sources(modules: Iterable[str]) -> set[Path]:
 
 
 def user_digest(files: Iterable[Path]) -> str:
-    """Of the user's files, and of the modules that a Python file imports from its own folder."""
+    return digest(list(user_files(files).values()))
+
+
+def user_files(files: Iterable[Path]) -> dict[Path, str]:
+    """The digests of these, and of the modules that a Python file imports from its own folder."""
     found = set(files)
     for file in [file for file in found if file.suffix == ".py" and file.is_file()]:
         found.update(source_files(file))
-    return digest([file_digest(file) for file in sorted(found)])
+    return {file: file_digest(file) for file in sorted(found)}
 
 
 @cache
 def file_digest(file: Path) -> str:
-    try:
-        status = file.stat()
-        if status.st_size > _HASHED_UP_TO:
-            return f"{status.st_size} bytes at {status.st_mtime_ns}"
-        return hashlib.sha256(file.read_bytes()).hexdigest()
-    except OSError:
-        return "unreadable"
+    """As the plan first saw it."""
+    return current_digest(file)
 
 
 @cache

@@ -9,6 +9,7 @@ from mzlib.errors import InputError, MzlibError
 from mzlib.inputs import systems
 from mzlib.inputs.settings.study import Study
 from mzlib.outputs.files.layout import RESULTS
+from mzlib.stages.admission import require_memory
 from mzlib.stages.cost import in_bytes
 from mzlib.study.planning.job import Job
 
@@ -25,6 +26,15 @@ def try_system(study: Study, name: str) -> None:
                 "Check `initial` and the parameters."
             )
     except MzlibError as error:
+        raise InputError(f"{study.source}: case `{name}`: {error}") from None
+
+
+def require_room(study: Study, name: str) -> None:
+    """Refuse a case that cannot fit in this machine's memory."""
+    case = study.case(name)
+    try:
+        require_memory(case, case.size())
+    except InputError as error:
         raise InputError(f"{study.source}: case `{name}`: {error}") from None
 
 
