@@ -18,6 +18,7 @@ from mzlib.numerics.scipy_solvers import scipy_orbit
 from mzlib.numerics.steppers import Map
 
 _EPSILON = np.finfo(float).eps
+_LARGEST_DENSE = 1000
 _ABOVE_ROUNDING = 1e8
 # A run's error is relative down to this share of a variable's scale.
 _BELOW_SCALE = 1e-3
@@ -140,13 +141,14 @@ class _Orthogonal(PseudoOrthogonal):
 
     def _real_jacobian(self, state: Array) -> Any:
         whole, truncated = map(self.system.real_jacobian, (state, self.split.truncate(state)))
-        if not scipy.sparse.issparse(whole):
-            return whole - truncated @ real_matrix(self.split.truncate, state).T
-        if not isinstance(self.split, Selection):
+        is_sparse = scipy.sparse.issparse(whole)
+        if is_sparse and isinstance(self.split, Selection):
+            ones = np.ones(state.view(float).size).view(state.dtype)
+            return whole - truncated * self.split.truncate(ones).view(float)
+        if is_sparse and whole.shape[0] > _LARGEST_DENSE:
             # The second term would be dense. Newton's method only needs shorter steps without it.
             return whole
-        ones = np.ones(state.view(float).size).view(state.dtype)
-        return whole - truncated * self.split.truncate(ones).view(float)
+        return whole - truncated @ real_matrix(self.split.truncate, state).T
 
 
 def _each(function: Map, states: Array) -> Array:

@@ -46,6 +46,7 @@ def scipy_orbit(
     reached, steps, steps_at_last_time = 1, 0, 0
     while reached < len(elapsed):
         with np.errstate(all="ignore"):
+            _aim(solver, *elapsed[reached - 1 : reached + 1])
             solver.step()
             steps += 1
             if solver.status == "failed" or steps - steps_at_last_time > MOST_STEPS_BETWEEN_TIMES:
@@ -61,6 +62,16 @@ def scipy_orbit(
         if due.size:
             reached, steps_at_last_time = reached + due.size, steps
             yield from map(as_state, states)
+
+
+def _aim(solver: Any, previous: float, time: float) -> None:
+    """Make an explicit solver's short steps end on `time`.
+
+    Where stability limits them, what it interpolates within one errs far beyond its tolerance.
+    """
+    if isinstance(solver, scipy.integrate.DOP853):
+        left, is_short = (time - solver.t) * (1 + 1e-9), solver.h_abs < time - previous
+        solver.max_step = left / np.ceil(left / solver.h_abs) if is_short else np.inf
 
 
 def _is_held_back(solver: Any, scales: Array) -> bool:

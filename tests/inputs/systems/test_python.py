@@ -132,6 +132,13 @@ def test_robertsons_stiff_reactions_by_both_methods():
     assert miss(recipe[:, 0], exact) < 1e-3
 
 
+def test_a_run_at_its_stability_limit_is_as_accurate_at_every_snapshot():
+    matrix = 100 * sparse.diags_array([1.0, -2, 1], offsets=[-1, 0, 1], shape=(90, 90)).toarray()
+    start = np.random.default_rng(0).normal(size=90)
+    run = full_run(case(matrix.dot, start, m=45, dt=0.5, t_final=6))[2]
+    assert miss(run.u, [(expm(t * matrix) @ start)[:45] for t in run.time]) < 1e-7
+
+
 def test_the_recipe_follows_a_stiff_system():
     rhs, jacobian = rod(12, 1e3)
     stiff = case(rhs, np.ones(12), dt=0.01, m=2)
