@@ -135,7 +135,7 @@ class _Orthogonal(PseudoOrthogonal):
             start - centre,
             times,
             tolerance,
-            max(tolerance * share, 20 * _EPSILON) * scales,
+            max(tolerance * share, 200 * _EPSILON) * scales,
         )
         return (centre + distance for distance in distances)
 

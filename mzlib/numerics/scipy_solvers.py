@@ -14,6 +14,8 @@ MOST_STEPS_BETWEEN_TIMES = 20_000
 _STEPS_BETWEEN_CHECKS = 40
 # DOP853 is stable up to about 6, and stays far below that when accuracy sets its step.
 _STIFF_STEP = 3
+# Of the tolerance. SciPy asks far more of Newton's method, which then stalls on rounding.
+_NEWTON_SHARE = 0.03
 
 
 def scipy_orbit(
@@ -59,6 +61,7 @@ def scipy_orbit(
                 solver = scipy.integrate.Radau(
                     velocity, solver.t, solver.y, jac=lambda _, y: jacobian(as_state(y)), **options
                 )
+                solver.newton_tol = _NEWTON_SHARE
         if due.size:
             reached, steps_at_last_time = reached + due.size, steps
             yield from map(as_state, states)

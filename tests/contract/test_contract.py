@@ -78,3 +78,15 @@ def test_runs_kernels_memory_and_noise_are_the_dense_exponentials(
     # The truth does not depend on the order of the variables, so neither may the answer.
     random = np.random.default_rng(seed)
     assert_contract(example.shuffled(random) if random.random() < 0.5 else example, form, tmp_path)
+
+
+@pytest.mark.parametrize("seed", range(len(FORMS) * MULTIPLE))
+def test_a_kernel_of_one_shape_has_one_length_whatever_the_run(seed, tmp_path):
+    """With one variable on each side of the split, every seed's kernel is a multiple of exp(−s)."""
+    random, form = np.random.default_rng(seed), FORMS[seed % len(FORMS)]
+    matrix = np.array([[random.uniform(-1.5, 0.3), random.uniform(0.1, 1)], [0.5, -1]])
+    shape = {"matrix": matrix, "start": np.array([1.0, 0]), "split": {"m": 1}, "stride": 10}
+    example = replace(draw(seed, [3]), **shape, units=10 ** random.uniform(-14, 14, 2), dt=0.1)
+    for steps in (70, 10 * int(random.integers(8, 20))):
+        result = estimate(settings_of(replace(example, steps=steps), form, tmp_path))
+        assert result.length.item() == pytest.approx(np.log(100), rel=1e-3)
