@@ -135,7 +135,8 @@ class _Orthogonal(PseudoOrthogonal):
             start - centre,
             times,
             tolerance,
-            max(tolerance * share, 200 * _EPSILON) * scales,
+            max(tolerance * share, 2 * _EPSILON) * scales,
+            200 * _EPSILON * scales,
         )
         return (centre + distance for distance in distances)
 

@@ -14,7 +14,7 @@ EPSILON = 1e-8
 # Loose, so that the paper's own steps stand wherever they are stable.
 STEP_ERROR = 1e-2
 # The error of one step of a system that chooses its own steps.
-ORBIT_ERROR = 1e-6
+ORBIT_ERROR = 1e-7
 # Seeds advance together up to this many state values, which still fit in the cache.
 BATCH_VALUES = 4096
 KERNEL_VALUES = 4_000_000

@@ -25,9 +25,11 @@ def scipy_orbit(
     times: Array,
     tolerance: float,
     negligible: Array,
+    implicit_floor: Array | float = 0.0,
 ) -> Iterator[Array]:
     """The states at `times`, one by one. `negligible` is the absolute tolerance of each variable.
 
+    An implicit solver's is at least `implicit_floor`, since its long steps add up more rounding.
     Complex states are solved as pairs of reals, on which `jacobian(state)` is the matrix.
     """
 
@@ -38,7 +40,8 @@ def scipy_orbit(
         return rhs(as_state(reals)).view(float)
 
     elapsed = times - times[0]
-    floor = np.repeat(negligible, 2 if np.iscomplexobj(start) else 1)
+    parts = 2 if np.iscomplexobj(start) else 1
+    floor = np.repeat(negligible, parts)
     options = {"t_bound": elapsed[-1], "rtol": max(tolerance, 1e-13), "atol": floor}
     yield start
     if not np.isfinite(rhs(start)).all():
@@ -58,6 +61,7 @@ def scipy_orbit(
             if not np.isfinite(states).all():
                 raise LostError(0, solver.t_old)
             if steps % _STEPS_BETWEEN_CHECKS == 0 and _is_held_back(solver, floor / tolerance):
+                options["atol"] = np.repeat(np.maximum(negligible, implicit_floor), parts)
                 solver = scipy.integrate.Radau(
                     velocity, solver.t, solver.y, jac=lambda _, y: jacobian(as_state(y)), **options
                 )
