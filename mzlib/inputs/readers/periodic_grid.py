@@ -49,6 +49,9 @@ def starts_smoothly(field: Array) -> bool:
     """False if the field is far smoother without its first value, or with a zero before it."""
     if field.size < 8:
         return True
+    if abs(field[-1]) <= 1e-6 * abs(field).max() < abs(field[0]):
+        # With that zero it repeats its end point, and without it is the same field, shifted.
+        return False
     own, *others = (
         _roughness(one_period(each.real[np.newaxis], None, 1, "").values)
         for each in (field, field[1:], np.r_[0, field])

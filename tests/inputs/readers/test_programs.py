@@ -126,6 +126,12 @@ def test_a_smooth_field_shows_whether_its_first_zero_is_a_heading():
     pd.Series(field).to_csv("pandas.csv", index=False)
     for name in ("matlab.txt", "pandas.csv"):
         np.testing.assert_allclose(vector(name, starts_smoothly), field, atol=1e-14)
+    closed = np.r_[field, -2e-16]
+    np.savetxt("closed.txt", closed, "%.15g")
+    np.testing.assert_allclose(vector("closed.txt", starts_smoothly), closed, atol=1e-14)
+    np.savetxt("counted.txt", np.r_[30, closed[1:]], "%.15g")
+    with pytest.raises(InputError, match="line 1: `30` may be data"):
+        vector("counted.txt", starts_smoothly)
 
 
 def test_a_wrapped_vector_is_whole_and_an_empty_line_may_be_a_missing_value():
@@ -205,6 +211,7 @@ def test_hdf5_links_user_blocks_and_open_files():
     np.testing.assert_array_equal(matrix("a.h5:far"), 2 * A)
 
 
+@pytest.mark.slow
 def test_a_file_that_another_program_is_writing_is_not_called_damaged():
     script = "import h5py; f = h5py.File('a.h5', 'w', libver='latest'); f['A'] = [[1.]]; f.flush()"
     command = [sys.executable, "-c", f"{script}; print(flush=True); input()"]

@@ -51,6 +51,9 @@ def vector_in(
             "save it with decimal points."
         )
     vector = values.ravel()
+    if table.top_odds is Odds.EVEN and not fits(vector):
+        # No reading is proven, so the doubt stands.
+        matrix_in(replace(table, gaps=()), name, lambda each: 1 in each.shape, part, how)
     # Only a system that could not take more values shows that none is missing.
     if table.gaps and len(values) > 1 and fits(np.r_[vector, [vector[-1]] * len(table.gaps)]):
         refuse_gaps(table)
