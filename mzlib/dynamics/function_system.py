@@ -51,6 +51,10 @@ class FunctionSystem(System):
         scales = self.scales(state)
         return lambda directions: _each(lambda v: self._differenced(state, v, scales), directions)
 
+    @property
+    def is_differenced(self) -> bool:
+        return not (self.jacobian or self.jvp)
+
     def sparse_jacobian(self, state: Array) -> Any:
         matrix = self.jacobian(state) if self.jacobian else None
         return matrix if scipy.sparse.issparse(matrix) else None

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from mzlib.dynamics.split import Split
-from mzlib.numerics.arrays import Array
+from mzlib.numerics.arrays import Array, real_view
 from mzlib.numerics.flow import Flow
 from mzlib.numerics.steppers import Map
 
@@ -29,6 +29,30 @@ class System(Flow):
 
         The map is linear over the reals. For a complex state it may also act on conj(v).
         """
+
+    def jacobians(self, states: Array, needed: Array) -> Array:
+        """`real_matrix` of `linearize` at each of the states (state, n): row i is J times unit i.
+
+        Rows that are not `needed` may be left at zero.
+        """
+        found = np.zeros((len(states), len(needed), len(needed)))
+        units = np.eye(len(needed))[needed].view(states.dtype)
+        for matrix, state in zip(found, states, strict=True):
+            matrix[needed] = real_view(self.linearize(state)(units))
+        return found
+
+    @property
+    def is_differenced(self) -> bool:
+        """Whether `linearize` has only differences of `rhs` to go by."""
+        return False
+
+    @property
+    def is_autonomous(self) -> bool:
+        return True
+
+    def at(self, time: float) -> "System":
+        """The system with its time frozen."""
+        return self
 
     def subgrid(self, state: Array, split: Split) -> Array:
         """w = R̂(φ) − R̂(φ̂)"""
