@@ -16,6 +16,8 @@ Spread = Callable[[Array], Array]
 
 # A variable that is driven this far beyond its size within a step has no size of its own.
 _OVERRUN = 1e10
+# Room for any units. A tail beyond would outweigh all else, once a kernel spread into it.
+_WIDEST = 1e-32
 _MOST_FILLS = 24
 # Across such a gap between sizes lie different units. Tails fall off more gently.
 _GAP = 1e5
@@ -56,8 +58,7 @@ def _filled(spread: Spread, sizes: Array, step: float) -> Array:
     """A variable without a size takes the one to which the others drive it."""
     if not sizes.any():
         return np.ones(sizes.size)
-    # Squares of scales must not underflow.
-    sizes = np.where(sizes > 1e-100 * sizes.max(), sizes, 0.0)
+    sizes = np.where(sizes > _WIDEST * sizes.max(), sizes, 0.0)
     drive = _finite(spread(sizes))
     is_sized = step * drive < _OVERRUN * sizes
     is_sized = is_sized if is_sized.any() else sizes > 0
@@ -67,7 +68,7 @@ def _filled(spread: Spread, sizes: Array, step: float) -> Array:
         if sizes.all():
             break
         driven = np.where(sizes > 0, 0.0, _finite(spread(sizes)) / rate)
-        if not driven.max() > 1e-100 * sizes.max():
+        if not driven.max() > _WIDEST * sizes.max():
             break
         sizes = sizes + driven
     return np.where(sizes > 0, sizes, sizes[sizes > 0].min())

@@ -11,7 +11,7 @@ from mzlib.kernels.seeds import Seeds
 from mzlib.stages.kernel import method_for
 from tests.cases import full_run
 from tests.contract.examples import KINDS, MULTIPLE, draw
-from tests.contract.forms import FORMS, ROUTES, settings_of
+from tests.contract.forms import FORMS, ROUTES, settings_of, with_jacobian, with_sparse_jacobian
 from tests.contract.truth import WEAKEST, Truth, states_of
 
 TOLERANCE = 1e-4
@@ -22,6 +22,12 @@ CASES = [
     for turn in range(MULTIPLE)
     for offset, (route, count) in enumerate(EXAMPLES.items())
     for seed in range(7000 * offset + turn * count, 7000 * offset + (turn + 1) * count)
+]
+# What larger draws have caught.
+CAUGHT = [
+    ("small", 16, with_sparse_jacobian),
+    ("small", 51, with_jacobian),
+    ("never dense", 14059, with_jacobian),
 ]
 FALSE_ALARMS = ("fails its own test", "do not satisfy")
 
@@ -66,7 +72,7 @@ def assert_contract(example, form, folder):
     assert_close(result.noise.values / truth.units, noise, peaks)
 
 
-@pytest.mark.parametrize(("route", "seed", "form"), CASES)
+@pytest.mark.parametrize(("route", "seed", "form"), list(dict.fromkeys(CASES + CAUGHT)))
 def test_runs_kernels_memory_and_noise_are_the_dense_exponentials(
     route, seed, form, tmp_path, monkeypatch
 ):

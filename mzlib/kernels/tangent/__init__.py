@@ -23,6 +23,8 @@ if TYPE_CHECKING:
 ALWAYS_DENSE = 40
 NEVER_DENSE = 2500
 MOST_RESPONSE_VALUES = 2**24
+# Scales further apart may hold a tail beside a small unit. A dense exponential needs no scales.
+WIDEST_RANGE = 1e10
 # Products with a Jacobian that one seed may take, where there is no other route.
 MOST_PRODUCTS = 1e5
 # Of the tolerance, what a kernel may miss if others are interpolated from it.
@@ -137,7 +139,7 @@ class Kernel(Method):
             return frozen.sparse_kernel(*arguments)
         if size > NEVER_DENSE:
             return frozen.krylov_kernel(*arguments, MOST_PRODUCTS)
-        if size > ALWAYS_DENSE and not self._is_stiff:
+        if size > ALWAYS_DENSE and not self._is_stiff and frozen.scale_range < WIDEST_RANGE:
             # The dense route takes a product for each column, and then its exponential.
             with suppress(TooStiffError):
                 values = frozen.krylov_kernel(*arguments, size + size**3 / 50_000)

@@ -25,6 +25,7 @@ class Frozen:
                 "is where the kernel starts. Measure them from a typical value, or resolve them."
             )
         self._scales = system.scales(self.state)
+        self.scale_range = self._scales.max() / self._scales.min()
         self._jacobian = system.linearize(self.state)
         self.forcing = split.unresolved(velocity) / self._scales
 
