@@ -11,7 +11,14 @@ from mzlib.kernels.seeds import Seeds
 from mzlib.stages.kernel import method_for
 from tests.cases import full_run
 from tests.contract.examples import KINDS, MULTIPLE, draw
-from tests.contract.forms import FORMS, ROUTES, settings_of, with_jacobian, with_sparse_jacobian
+from tests.contract.forms import (
+    FORMS,
+    ROUTES,
+    settings_of,
+    sparse_matrix,
+    with_jacobian,
+    with_sparse_jacobian,
+)
 from tests.contract.truth import WEAKEST, Truth, states_of
 
 TOLERANCE = 1e-4
@@ -28,6 +35,7 @@ CAUGHT = [
     ("small", 16, with_sparse_jacobian),
     ("small", 51, with_jacobian),
     ("never dense", 14059, with_jacobian),
+    ("never dense", 14117, sparse_matrix),
 ]
 FALSE_ALARMS = ("fails its own test", "do not satisfy")
 

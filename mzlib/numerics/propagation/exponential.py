@@ -43,6 +43,8 @@ class Exponential:
         self._size = matrix.shape[0]
         self._basis = getattr(split, "vectors", None)
         self._matrix, self._split = matrix, split
+        # Of all of A: parts that meet only in a resolved variable may still differ in units.
+        self._links = abs(matrix)
         if split is not None and self._basis is None and self._size > ALWAYS_DENSE:
             keep = sparse.diags_array(split.unresolved(np.ones(self._size)))
             self._matrix = keep @ matrix @ keep
@@ -70,7 +72,7 @@ class Exponential:
     def _scales(self, start: Array, step: float, count: int) -> Array:
         scales = self._balanced(abs(start), step)
         # Far from the start, only the rows of the matrix betray other units.
-        rates = np.maximum(self._magnitudes @ scales / scales, 1 / step)
+        rates = np.maximum(self._links @ scales / scales, 1 / step)
         if (
             count == 1
             or max(scales.max() / scales.min(), rates.max() / np.median(rates)) <= LIKE_UNITS
@@ -84,7 +86,7 @@ class Exponential:
         if self._basis is not None:
             # The projection spreads each variable over those that share a vector with it.
             sizes = np.maximum(sizes, abs(self._basis).max(axis=1) * sizes.max())
-        scales = balanced_scales(self._magnitudes.__matmul__, sizes, step)
+        scales = balanced_scales(self._links.__matmul__, sizes, step)
         return scales / scales.max()
 
     def _krylov_orbit(
