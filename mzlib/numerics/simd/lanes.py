@@ -249,3 +249,45 @@ def scatter(_: Any, target: Any, start: Any, stride: Any, count: Any, pack: Any)
             builder.store(number, builder.gep(numbers, [builder.add(first, offset)]), align=4)
 
     return types.none(target, types.intp, types.intp, types.intp, pack), emit
+
+
+@intrinsic
+def times_imaginary_part(_: Any, pack: Any, other: Any) -> Any:
+    return pack(pack, pack), _operation(lambda builder, a, b, _, d: _scaled(builder, a, b, d))
+
+
+@intrinsic
+def times_parts(_: Any, pack: Any, other: Any) -> Any:
+    """The product of the real parts, and that of the imaginary parts."""
+
+    def formula(builder: Any, a: Any, b: Any, c: Any, d: Any) -> Any:
+        return builder.fmul(a, c), builder.fmul(b, d)
+
+    return pack(pack, pack), _operation(formula)
+
+
+@intrinsic
+def transpose(_: Any, source: Any, start: Any, target: Any, first: Any) -> Any:
+    """target[first + i, :, j] = source[start + j, :, i], for as many rows as there are lanes."""
+    lanes = Pack(source.dtype).vector.count
+    half, choice = lanes // 2, ir.VectorType(ir.IntType(32), lanes)
+    weaves = [
+        choice([at + lane + side for lane in range(half) for side in (0, lanes)])
+        for at in (0, half)
+    ]
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        def tile(kind: Any, array: Any, row: Any) -> Any:
+            rows = (builder.add(row, row.type(offset)) for offset in range(lanes))
+            return zip(*(_addresses(context, builder, kind, array, at) for at in rows), strict=True)
+
+        for reads, writes in zip(tile(source, *values[:2]), tile(target, *values[2:]), strict=True):
+            vectors = [builder.load(at, align=4) for at in reads]
+            # Weaving the two halves together moves one bit of the row's number into the lane's.
+            for _ in range(lanes.bit_length() - 1):
+                pairs = zip(vectors[:half], vectors[half:], strict=True)
+                vectors = [builder.shuffle_vector(*two, weave) for two in pairs for weave in weaves]
+            for vector, at in zip(vectors, writes, strict=True):
+                builder.store(vector, at, align=4)
+
+    return types.none(source, types.intp, target, types.intp), emit

@@ -1,0 +1,1 @@
+"""The compiled tangent kernel of incompressible flow."""
