@@ -93,10 +93,13 @@ class NavierStokes(Semilinear):
         divergence = np.stack([sum(k[j] * modes[i, j] for j in rows) for i in rows], axis=-2)
         return -1j * self.unit * shells.coordinates(divergence)
 
-    def stepper(self, dt: float) -> Map:
+    def step_weights(self, dt: float) -> list[Array]:
+        """Those of ETDRK4, worked out once for each |k|²."""
         rates = self.damping(np.arange(self.n * (self.n + 1) + 1))
-        weights = [each.real[self.shells.squares] for each in etdrk4_weights(-rates, dt)]
-        return partial(etdrk4_step, weights, [self.nonlinear] * 3)
+        return [each.real[self.shells.squares] for each in etdrk4_weights(-rates, dt)]
+
+    def stepper(self, dt: float) -> Map:
+        return partial(etdrk4_step, self.step_weights(dt), [self.nonlinear] * 3)
 
     def subgrid(self, state: Array, split: Split) -> Array:
         size = len(split.modes)

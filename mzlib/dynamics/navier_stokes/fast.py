@@ -1,8 +1,9 @@
-"""The same equations, with advection compiled."""
+"""The same equations, with advection and the time step compiled."""
 
 import threading
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,7 +11,10 @@ from mzlib.dynamics.navier_stokes.equation import NavierStokes
 from mzlib.numerics.arrays import Array
 from mzlib.numerics.steppers import Map
 
-# Each thread keeps the work arrays of its latest grids: the run's and the resolved shells'.
+if TYPE_CHECKING:
+    from mzlib.dynamics.navier_stokes.stepping import Workspace
+
+# Each thread keeps the arrays of its latest grids: the run's, and the resolved shells'.
 _GRIDS_KEPT = 2
 _own = threading.local()
 
@@ -22,24 +26,25 @@ class CompiledNavierStokes(NavierStokes):
     threads: int = 1
 
     def advection(self, state: Array) -> Array:
-        if not hasattr(_own, "square"):
-            _own.square = lru_cache(_GRIDS_KEPT)(_square)
-        top = self.shells.holding(state.shape[-1]).n
-        square = _own.square(self.dimension, top, self.unit, self.threads)
-        if state.ndim == 1:
-            return square(state)
-        rows = [square(row) for row in state.reshape(-1, state.shape[-1])]
-        return np.array(rows, complex).reshape(state.shape)
+        return _row_by_row(self._workspace(self.shells.holding(state.shape[-1]).n).advect, state)
+
+    def stepper(self, dt: float) -> Map:
+        pack = self._workspace(self.n).advection.pack
+        weights = [pack(each) for each in self.step_weights(dt)]
+        numbers = pack(self.force).reshape(-1)
+        force = np.flatnonzero(numbers), numbers[numbers != 0]
+        return lambda state: _row_by_row(
+            lambda row: self._workspace(self.n).step(weights, force, row), state
+        )
+
+    def _workspace(self, top: int) -> "Workspace":
+        from mzlib.dynamics.navier_stokes.stepping import Workspace
+
+        if not hasattr(_own, "workspace"):
+            _own.workspace = lru_cache(_GRIDS_KEPT)(Workspace)
+        return _own.workspace(self.dimension, top, self.unit, self.threads)
 
 
-def _square(dimension: int, top: int, unit: float, threads: int) -> Map:
-    from mzlib.dynamics.navier_stokes.packed import Advection
-
-    advection = Advection(dimension, top, 3 * top + 1, np.float64, threads)
-    packs, out = advection.zeros(), advection.zeros()
-
-    def square(state: Array) -> Array:
-        advection.square(advection.pack(state, packs), out, unit)
-        return advection.unpack(out)
-
-    return square
+def _row_by_row(function: Map, state: Array) -> Array:
+    rows = [function(row) for row in state.reshape(-1, state.shape[-1])]
+    return (rows[0] if len(rows) == 1 else np.array(rows, complex)).reshape(state.shape)

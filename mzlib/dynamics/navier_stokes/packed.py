@@ -56,7 +56,7 @@ class Advection:
         return zero_packs(len(self._geometry.weights) * (self._geometry.dimension - 1), self.real)
 
     def pack(self, state: Array, packs: Array | None = None) -> Array:
-        """A state of any number of shells. Those beyond `top` are dropped."""
+        """Shells beyond `top` are dropped. Those that the state lacks stay as in `packs`."""
         packs = self.zeros() if packs is None else packs
         kept = np.ascontiguousarray(state[: len(self.slots)], complex)
         loops.pack(kept, self.slots, packs.reshape(-1), packs.shape[2])

@@ -76,7 +76,7 @@ def _carried(march: March, response: Array) -> float:
     squares, worst = np.zeros(len(response)), np.maximum.accumulate(response)
     for lag, error in march.errors:
         squares[lag:] += (error * worst[: len(worst) - lag]) ** 2
-    return float(np.sqrt(squares.max()) / march.peak) if squares.any() else 0.0
+    return march.left_out + (float(np.sqrt(squares.max()) / march.peak) if squares.any() else 0)
 
 
 def _response(seed: Seed, count: int, lag_step: float) -> Array:

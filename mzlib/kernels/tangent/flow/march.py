@@ -34,7 +34,9 @@ class March:
     peak: float = 0.0
     """The largest norm of a shell of K so far."""
     errors: list[tuple[int, float]] = field(default_factory=list)
-    """The lag at which each step began, and the norm of the error that it left in the state."""
+    """The lag at which each step began, and the norm of what it rounded off or spilt."""
+    left_out: float = 0.0
+    """What the ends of the series cost K, as a share of its peak."""
     overflowed: bool = False
 
     def stretches(self, state: Array) -> Iterator[Array]:
@@ -64,7 +66,8 @@ class March:
                 tops = [top for top in tops if top > stepper.top]
                 stepper = self._stepper(tops[max(len(tops) - 2, 0)])
                 continue
-            self.errors.append((int(position), size * (step.error + spilt)))
+            self.errors.append((int(position), size * (step.rounding + spilt)))
+            self.left_out += size * step.left_out * self.seed.gain / (peak or size * self.seed.gain)
             self.peak, position = peak, position + length
             if is_on_lag:
                 yield size * step.kernel

@@ -23,8 +23,9 @@ class Step(NamedTuple):
     """K (lag, M) at the lags that the step passes."""
     states: Array
     """(sample, unknown): the state at the series' samples, or only at the last, the step's end."""
-    error: float
-    """Of rounding and of the terms left out, as a share of the state that began the step."""
+    left_out: float
+    """The error of ending the series, as a share of the state that began the step."""
+    rounding: float
 
 
 class Stepper:
@@ -80,7 +81,7 @@ class Stepper:
         states = np.array([advection.unpack(each) for each in sums[: weights.shape[1]]])
         # Each term adds its own rounding to the recurrence, and the sum may cancel.
         rounding = np.finfo(advection.real).eps * np.sqrt(count) * (abs(lags) @ sizes[:count]).max()
-        return Step(kernel, states, float(left_out + rounding))
+        return Step(kernel, states, float(left_out), float(rounding))
 
 
 @compiled

@@ -1,0 +1,160 @@
+"""The compiled kernel of a flow, against dense exponentials, the recipe and reference values."""
+
+import numpy as np
+import pytest
+import xarray as xr
+from scipy.linalg import expm
+
+from mzlib.dynamics.navier_stokes.equation import NavierStokes
+from mzlib.dynamics.navier_stokes.fast import CompiledNavierStokes
+from mzlib.dynamics.navier_stokes.starts import from_velocity, random_field, taylor_green
+from mzlib.errors import BlowUpError
+from mzlib.kernels.tangent.flow import march
+from mzlib.kernels.tangent.flow.kernels import flow_kernels
+from mzlib.numerics.arrays import real_matrix
+from mzlib.numerics.march import March
+
+
+def kernel_of(flow, seed, count, lag_step, tolerance=1e-4):
+    (kernel,) = flow_kernels(flow, seed[None], np.array([count]), lag_step, tolerance)
+    return kernel
+
+
+def dense_kernel(flow, seed, count, lag_step):
+    state, size = flow.shells.padded(seed), 2 * len(seed)
+    jacobian = real_matrix(flow.linearize(state), state)[size:]
+    propagator, states = expm(lag_step * jacobian[:, size:]), [flow.rhs(state).view(float)[size:]]
+    while len(states) < count:
+        states.append(states[-1] @ propagator)
+    return (np.array(states) @ jacobian[:, :size]).view(complex)
+
+
+def error_of(flow, values, truth):
+    difference = truth.copy()
+    difference[: len(values)] -= values
+    return flow.shells.norms(difference).max() / flow.shells.norms(truth).max()
+
+
+def random_seed(flow, m, phase_seed, slope=0.0):
+    state = random_field(flow, m, phase_seed) * flow.shells.labels**-slope
+    return state[: flow.shells.ends[m]]
+
+
+@pytest.fixture
+def steppers(monkeypatch):
+    """The last shell of each stepper that is made, and whether it is careful."""
+    made, original = [], march.Stepper
+
+    def record(seed, top, lag_step, careful):
+        made.append((top, careful))
+        return original(seed, top, lag_step, careful)
+
+    monkeypatch.setattr(march, "Stepper", record)
+    return made
+
+
+@pytest.mark.parametrize("number", range(20))
+def test_any_small_flow_matches_a_dense_exponential(number):
+    random = np.random.default_rng(number)
+    dimension = 3 if number % 5 == 0 else 2
+    n = int(random.integers(3, 5 if dimension == 3 else 13))
+    m, length, speed = int(random.integers(2, n)), *10 ** random.uniform(-3, 3, 2)
+    rate = speed * 2 * np.pi / length
+    nu = random.choice([0, 1e-3, 0.02, 0.3]) * speed * length / (2 * np.pi)
+    drag, wave = random.choice([0, 0.3]) * rate, int(random.integers(0, n + 1))
+    flow = NavierStokes(dimension, n, nu, drag, wave, random.normal() * speed * rate, length)
+    seed = speed * random_seed(flow, m, number, random.uniform(0, 2))
+    count, lag_step = int(random.integers(2, 120)), 10 ** random.uniform(-2, 0) / rate
+    truth = dense_kernel(flow, seed, count, lag_step)
+    for tolerance in (1e-2, 1e-4, 1e-9):
+        kernel = kernel_of(flow, seed, count, lag_step, tolerance)
+        assert error_of(flow, kernel.values, truth) < tolerance
+
+
+def test_lags_that_take_several_steps_each():
+    flow = NavierStokes(2, 8, nu=0.002)
+    seed = random_seed(flow, 3, 1)
+    assert (
+        error_of(flow, kernel_of(flow, seed, 4, 15).values, dense_kernel(flow, seed, 4, 15)) < 1e-4
+    )
+
+
+@pytest.mark.parametrize(("dimension", "n", "nu"), [(2, 60, 0.02), (2, 90, 0.004), (3, 18, 0.1)])
+def test_dropping_shells_keeps_the_tolerance(dimension, n, nu, steppers):
+    flow = NavierStokes(dimension, n, nu)
+    seed = random_seed(flow, 3, 2, slope=1.0)
+    kernel = kernel_of(flow, seed, 60, 0.05)
+    assert min(top for top, _ in steppers) > 3
+    assert steppers[0][0] < n
+    assert not any(careful for _, careful in steppers)
+    assert error_of(flow, kernel.values, kernel_of(flow, seed, 60, 0.05, 1e-7).values) < 1e-4
+
+
+def test_a_kernel_stops_once_it_has_died_out():
+    flow = NavierStokes(2, 8, nu=0.3)
+    seed = random_seed(flow, 3, 0)
+    kernel = kernel_of(flow, seed, 1000, 0.02)
+    assert len(kernel.values) < 400
+    assert error_of(flow, kernel.values, dense_kernel(flow, seed, 1000, 0.02)) < 1e-4
+
+
+def test_rounding_that_breaks_a_symmetry_is_not_left_to_grow(steppers):
+    """A plane flow keeps its plane kernel, though it is unstable across that plane."""
+    plane, space = NavierStokes(2, 6, nu=0.002), NavierStokes(3, 6, nu=0.002)
+    seed = random_seed(plane, 2, 3)
+
+    def in_space(state):
+        u = np.repeat(plane.velocity(state, 14)[..., None], 14, axis=-1)
+        return from_velocity(space, np.array([*u, 0 * u[0]])).state[: space.shells.ends[2]]
+
+    for count in (10, 150):
+        truth = np.array([in_space(each) for each in dense_kernel(plane, seed, count, 1.0)])
+        assert error_of(space, kernel_of(space, in_space(seed), count, 1.0).values, truth) < 1e-4
+        assert any(careful for _, careful in steppers) == (count == 150)
+
+
+def test_a_kernel_that_outgrows_every_number_names_the_setting():
+    flow = NavierStokes(3, 3, nu=0, drag=-5)
+    with pytest.raises(BlowUpError, match="max_lag"):
+        kernel_of(flow, random_seed(flow, 1, 0), 1000, 10.0, 1e-7)
+
+
+def test_seeds_without_a_kernel_give_zeros():
+    flow = NavierStokes(3, 8, nu=0.01, kolmogorov=2)
+    seeds = np.array([taylor_green(flow), flow.force, 0 * flow.force])[:, : flow.shells.ends[3]]
+    for kernel in flow_kernels(flow, seeds, np.array([9, 9, 9]), 0.1, 1e-4):
+        np.testing.assert_array_equal(kernel.values, np.zeros((1, seeds.shape[1])))
+
+
+@pytest.mark.parametrize("dimension", [2, 3])
+def test_a_nudge_of_the_pseudo_orthogonal_equation_gives_the_same_kernel(dimension):
+    flow = NavierStokes(dimension, 5, nu=0.05, drag=0.1, kolmogorov=4)
+    split, seed = flow.shells.split(2), random_seed(flow, 2, 5)
+    state = split.lift(seed)
+    nudged = March(flow.orthogonal(split), (state + 1e-7 * flow.rhs(state))[None], 0.05, 1e-2)
+    recipe = flow.subgrid(np.concatenate(list(nudged.stretches(12)))[:, 0], split) / 1e-7
+    assert error_of(flow, kernel_of(flow, seed, 13, 0.05).values, recipe) < 1e-4
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["taylor-green", "vortices"])
+def test_reference_values(name, shared):
+    known = xr.load_dataset(shared / "reference" / f"{name}.nc")
+    flow = CompiledNavierStokes(int(known.dimension), int(known.n), float(known.nu))
+    state = from_velocity(flow, known.initial).state if "initial" in known else taylor_green(flow)
+    step, states = flow.stepper(known.attrs["dt"]), []
+    for _ in known.time:
+        states.append(state)
+        for _ in range(known.stride):
+            state = step(state)
+    states, split = np.array(states), flow.shells.split(int(known.m))
+    np.testing.assert_allclose(flow.energy(states), known.energy, rtol=1e-5)
+    np.testing.assert_allclose(flow.dissipation(states), known.dissipation, rtol=1e-5)
+    seeds = split.resolved(states)
+    transfer = -(seeds.conj() * flow.subgrid(states, split)).real.sum(axis=1)
+    assert abs(transfer - known.transfer_subgrid).max() < 2e-3 * abs(transfer).max()
+    for seed, norms in zip(seeds[1::7], known.kernel_norm.values[1::7], strict=True):
+        found = flow.shells.norms(kernel_of(flow, seed, len(norms), float(known.lag[1])).values)
+        # Each shell against its own peak. Symmetry leaves some with rounding alone.
+        peaks = np.maximum(norms.max(axis=0), 1e-3 * norms.max())
+        assert (abs(found - norms) < 2e-3 * peaks).all()
