@@ -116,7 +116,9 @@ def _spread(
 
 
 @compiled_callee
-def _stress_in_plane(block: int, action: int, ball: Ball, scratch: Scratch, plan: Any) -> None:
+def _stress_in_plane(
+    block: int, action: int, ball: Ball, scratch: Scratch, plan: Transform
+) -> None:
     """With velocities as x + iy, the two stresses are the parts of one complex product."""
     line, first, kept = scratch.lines, 2 * block * ball.width, block * ball.points
     gap: Any = np.intp(1)
@@ -132,7 +134,9 @@ def _stress_in_plane(block: int, action: int, ball: Ball, scratch: Scratch, plan
 
 
 @compiled_callee
-def _stress_in_space(block: int, action: int, ball: Ball, scratch: Scratch, plan: Any) -> None:
+def _stress_in_space(
+    block: int, action: int, ball: Ball, scratch: Scratch, plan: Transform
+) -> None:
     lines, slabs, blocks, frozen = scratch
     pitch, size = ball.pitch, (ball.top + 1) * ball.pitch
     for field in range(3):

@@ -17,7 +17,7 @@ class Projected(NamedTuple):
     divergent: float
     """The part within the n shells that is a gradient."""
     beyond: float
-    """The part beyond shell n, or at the grid's Nyquist wavenumbers. Shares below 1e-7 are noise."""
+    """The part beyond shell n, or at the grid's Nyquist wavenumbers. Below 1e-7 it is noise."""
 
 
 def taylor_green(flow: NavierStokes) -> Array:

@@ -61,7 +61,7 @@ def plan_ball(dimension: int, top: int, points: int, lanes: int) -> tuple[Ball, 
 
 
 @compiled_callee
-def clear(packs: Array, start: int, stop: int) -> None:
+def clear(packs: Array, start: int | np.intp, stop: int) -> None:
     for row in range(start, stop):
         store(packs, row, zero(packs))
 

@@ -40,6 +40,13 @@ def random_seed(flow, m, phase_seed, slope=0.0):
     return state[: flow.shells.ends[m]]
 
 
+def in_space(plane, space, state):
+    """The same flow, with a third dimension along which nothing moves or varies."""
+    u, m = plane.velocity(state, 14), plane.shells.holding(len(state)).n
+    u = np.repeat(u[..., None], 14, axis=-1)
+    return from_velocity(space, np.array([*u, 0 * u[0]])).state[: space.shells.ends[m]]
+
+
 @pytest.fixture
 def steppers(monkeypatch):
     """The last shell of each stepper that is made, and whether it is careful."""
@@ -90,26 +97,40 @@ def test_dropping_shells_keeps_the_tolerance(dimension, n, nu, steppers):
     assert error_of(flow, kernel.values, kernel_of(flow, seed, 60, 0.05, 1e-7).values) < 1e-4
 
 
-def test_a_kernel_stops_once_it_has_died_out():
-    flow = NavierStokes(2, 8, nu=0.3)
+@pytest.mark.parametrize(("nu", "lag_step"), [(0.5, 0.02), (0.03, 0.2)])
+def test_a_kernel_stops_once_it_has_died_out(nu, lag_step):
+    """At the lower viscosity, the bound on growth alone would never allow it."""
+    flow = NavierStokes(2, 8, nu)
     seed = random_seed(flow, 3, 0)
-    kernel = kernel_of(flow, seed, 1000, 0.02)
+    kernel = kernel_of(flow, seed, 1000, lag_step)
     assert len(kernel.values) < 400
-    assert error_of(flow, kernel.values, dense_kernel(flow, seed, 1000, 0.02)) < 1e-4
+    assert error_of(flow, kernel.values, dense_kernel(flow, seed, 1000, lag_step)) < 1e-4
+
+
+def test_a_kernel_that_dips_and_grows_again_is_followed():
+    """A plane flow, with a trace of a third dimension that its strain makes grow."""
+    plane, space = NavierStokes(2, 4, nu=0.0, drag=0.06), NavierStokes(3, 4, nu=0.0, drag=0.06)
+    seed = in_space(plane, space, random_seed(plane, 2, 3)) + 1e-9 * random_seed(space, 2, 0)
+    truth = dense_kernel(space, seed, 300, 1.0)
+    sizes = np.linalg.norm(truth, axis=1)
+    assert sizes.min() < 1e-4 * min(sizes[0], sizes[-1])
+    assert error_of(space, kernel_of(space, seed, 300, 1.0).values, truth) < 1e-4
 
 
 def test_rounding_that_breaks_a_symmetry_is_not_left_to_grow(steppers):
     """A plane flow keeps its plane kernel, though it is unstable across that plane."""
     plane, space = NavierStokes(2, 6, nu=0.002), NavierStokes(3, 6, nu=0.002)
     seed = random_seed(plane, 2, 3)
-
-    def in_space(state):
-        u = np.repeat(plane.velocity(state, 14)[..., None], 14, axis=-1)
-        return from_velocity(space, np.array([*u, 0 * u[0]])).state[: space.shells.ends[2]]
-
     for count in (10, 150):
-        truth = np.array([in_space(each) for each in dense_kernel(plane, seed, count, 1.0)])
-        assert error_of(space, kernel_of(space, in_space(seed), count, 1.0).values, truth) < 1e-4
+        truth = np.array(
+            [in_space(plane, space, each) for each in dense_kernel(plane, seed, count, 1.0)]
+        )
+        assert (
+            error_of(
+                space, kernel_of(space, in_space(plane, space, seed), count, 1.0).values, truth
+            )
+            < 1e-4
+        )
         assert any(careful for _, careful in steppers) == (count == 150)
 
 
@@ -117,6 +138,12 @@ def test_a_kernel_that_outgrows_every_number_names_the_setting():
     flow = NavierStokes(3, 3, nu=0, drag=-5)
     with pytest.raises(BlowUpError, match="max_lag"):
         kernel_of(flow, random_seed(flow, 1, 0), 1000, 10.0, 1e-7)
+
+
+def test_a_shear_beside_a_parallel_force_has_no_kernel():
+    flow = NavierStokes(2, 8, nu=0.01, kolmogorov=5)
+    seed = NavierStokes(2, 3, nu=0, kolmogorov=2).force
+    assert not kernel_of(flow, seed, 20, 0.1).values.any()
 
 
 def test_seeds_without_a_kernel_give_zeros():

@@ -15,13 +15,13 @@ import numpy as np
 from mzlib.dynamics.navier_stokes.equation import NavierStokes
 from mzlib.errors import BlowUpError
 from mzlib.kernels.tangent.flow.march import March
-from mzlib.kernels.tangent.flow.seed import Seed
+from mzlib.kernels.tangent.flow.probe import Probe
+from mzlib.kernels.tangent.flow.seed import ROUNDING, Seed
 from mzlib.kernels.tangent.flow.trimming import ladder
 from mzlib.numerics.arrays import Array
 
 # Below this tolerance, single precision is not worth a try.
 _SINGLE = 5e-6
-_PROBE_TOLERANCE = 0.1
 
 
 class FlowKernel(NamedTuple):
@@ -42,17 +42,22 @@ def flow_kernels(
 def _kernel(seed: Seed, count: int, lag_step: float, tolerance: float) -> FlowKernel:
     if not np.isfinite(seed.state).all():
         raise BlowUpError("a seed of the flow is not finite. Lower `dt`.")
-    start = seed.start()
-    if not (np.linalg.norm(start) and seed.gain):
-        return FlowKernel(np.zeros((1, len(seed.state)), complex), 0.0)
-    values = np.empty((count, len(seed.state)), complex)
+    start, nothing = seed.start(), FlowKernel(np.zeros((1, len(seed.state)), complex), 0.0)
+    scale = seed.gain * np.linalg.norm(start)
+    if scale == 0:
+        return nothing
+    values, probe = np.empty((count, len(seed.state)), complex), Probe(seed, count, lag_step)
     for careful in (False, True) if tolerance >= _SINGLE else (True,):
-        tops = [seed.flow.n] if careful else ladder(seed)
-        march, done = March(seed, tops, count, lag_step, tolerance, careful), 0
+        tops, done = [seed.flow.n] if careful else ladder(seed), 0
+        march = March(seed, tops, count, lag_step, tolerance, careful, probe.stays_below)
         for stretch in march.stretches(start):
             values[done : done + len(stretch)] = stretch
             done += len(stretch)
-        if not march.overflowed and ((error := _error(march, done)) <= tolerance or careful):
+        if march.overflowed:
+            continue
+        if careful and march.peak <= ROUNDING * scale:
+            return nothing
+        if (error := _error(march, probe, done)) <= tolerance or careful:
             return FlowKernel(values[:done], error)
     raise BlowUpError(
         f"the kernel outgrows double precision at lag {done * lag_step:.4g}. "
@@ -60,31 +65,19 @@ def _kernel(seed: Seed, count: int, lag_step: float, tolerance: float) -> FlowKe
     )
 
 
-def _error(march: March, count: int) -> float:
+def _error(march: March, probe: Probe, count: int) -> float:
     """What the errors of the steps make of K, as a share of its peak."""
-    seed = march.seed
+    rate = max(march.seed.growth, 0) * march.lag_step
     with np.errstate(all="ignore"):
-        rate = max(seed.growth, 0) * march.lag_step
-        error = _carried(march, seed.largest_gain * np.exp(rate * np.arange(count)))
+        error = _carried(march, march.seed.largest_gain * np.exp(rate * np.arange(count)))
         if error <= march.tolerance:
             return error
-        return min(error, _carried(march, _response(seed, count, march.lag_step)))
+        return float(np.fmin(error, _carried(march, probe.response[:count])))
 
 
 def _carried(march: March, response: Array) -> float:
     """The errors are independent, and each may have been made at any time in its step."""
-    squares, worst = np.zeros(len(response)), np.maximum.accumulate(response)
+    squares = np.zeros(len(response))
     for lag, error in march.errors:
-        squares[lag:] += (error * worst[: len(worst) - lag]) ** 2
+        squares[lag:] += (error * response[: len(response) - lag]) ** 2
     return march.left_out + (float(np.sqrt(squares.max()) / march.peak) if squares.any() else 0)
-
-
-def _response(seed: Seed, count: int, lag_step: float) -> Array:
-    """The largest shell of K (lag,) from a random unit state, in the shells that damp it least."""
-    top = min(seed.m + seed.m // 2 + 2, seed.flow.n)
-    noise = np.random.default_rng(0).normal(size=2 * seed.flow.shells.ends[top]).view(complex)
-    noise[: len(seed.state)] = 0
-    probe = March(seed, [top], count, lag_step, _PROBE_TOLERANCE, careful=False)
-    stretches = probe.stretches(noise / np.linalg.norm(noise))
-    sizes = np.concatenate([seed.shells.norms(each).max(axis=1) for each in stretches])
-    return np.pad(sizes, (0, count - len(sizes)), constant_values=np.inf if probe.overflowed else 0)

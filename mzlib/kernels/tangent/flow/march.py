@@ -1,7 +1,7 @@
 """One solve of dv/ds = J₂₂ v, step by step, with a record of the errors that each step made."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -18,7 +18,7 @@ _SERIES, _SPILL, _TAIL = 0.1, 0.1, 0.1
 # Shells are dropped only if they stay this far within the allowance, since the state spreads.
 _MARGIN = 0.1
 # Norms square their entries.
-OVERFLOW = 1e140
+_OVERFLOW = 1e140
 
 
 @dataclass
@@ -31,6 +31,8 @@ class March:
     lag_step: float
     tolerance: float
     careful: bool
+    is_over: Callable[[float, int, float], bool]
+    """Whether to stop, given the norm of the state, the lags left and a negligible K."""
     peak: float = 0.0
     """The largest norm of a shell of K so far."""
     errors: list[tuple[int, float]] = field(default_factory=list)
@@ -47,14 +49,14 @@ class March:
         first = size * stepper.observe(state)
         self.peak = float(self.seed.shells.norms(first).max())
         yield first[None]
-        while position < last and size > _TAIL * self._harmless(position):
+        while position < last and not self._has_died_out(size, position):
             length = _even_length(stepper.ellipse.reach / self.lag_step, position, last)
             accuracy = _SERIES * length / last * max(self._allowed(size, position) / size, 1e-15)
             with np.errstate(all="ignore"):
                 step = stepper.step(state, length, accuracy, stepper.top < tops[0])
                 peak = size * float(self.seed.shells.norms(step.kernel).max())
                 growth = float(np.linalg.norm(step.states[-1]))
-            if not (peak < OVERFLOW and size * growth < OVERFLOW):
+            if not (peak < _OVERFLOW and size * growth < _OVERFLOW):
                 self.overflowed = True
                 return
             is_on_lag = (position + length).is_integer()
@@ -78,6 +80,14 @@ class March:
             top = self._fewest(tops, state, allowed)
             if top != stepper.top and position < last:
                 stepper = self._stepper(top)
+
+    def _has_died_out(self, size: float, position: float) -> bool:
+        """One small value of K would prove nothing, and nor would a small state that can regrow."""
+        if size <= _TAIL * self._harmless(position):
+            return True
+        return self.is_over(
+            size, self.count - 1 - int(position), _TAIL * self.tolerance * self.peak
+        )
 
     def _stepper(self, top: int) -> Stepper:
         return Stepper(self.seed, top, self.lag_step, self.careful)

@@ -14,8 +14,8 @@ from mzlib.numerics.arrays import Array
 
 # The true peak of a field may lie between the points of its grid, and be this much higher.
 BETWEEN_POINTS = 1.5
-# Below this share of the advection's size, R̃ is the rounding of a zero.
-_ROUNDING = 1e-15
+# Below this share of the size of its terms, a product is the rounding of a zero.
+ROUNDING = 1e-15
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +75,7 @@ class Seed:
         advection.square(advection.pack(self.state), out, flow.unit)
         start = flow.shells.padded(advection.unpack(out))
         start[: len(self.state)] = 0
-        if np.linalg.norm(start) <= _ROUNDING * self.gain * np.linalg.norm(self.spectrum):
+        if np.linalg.norm(start) <= ROUNDING * self.gain * np.linalg.norm(self.spectrum):
             start[:] = 0
         start[len(self.state) :] += flow.force[len(self.state) :]
         return start

@@ -76,7 +76,7 @@ class Stepper:
                 break
         count = len(sizes) - 1
         lags = series.lags[: int(np.ceil(length)), :count]
-        kernel = lags.astype(advection.real) @ seen[:count].view(advection.real)
+        kernel: Array = lags.astype(advection.real) @ seen[:count].view(advection.real)
         kernel = kernel.astype(float).view(complex) * self.ellipse.radius
         states = np.array([advection.unpack(each) for each in sums[: weights.shape[1]]])
         # Each term adds its own rounding to the recurrence, and the sum may cancel.
