@@ -109,12 +109,12 @@ def test_a_kernel_stops_once_it_has_died_out(nu, lag_step):
 
 def test_a_kernel_that_dips_and_grows_again_is_followed():
     """A plane flow, with a trace of a third dimension that its strain makes grow."""
-    plane, space = NavierStokes(2, 4, nu=0.0, drag=0.06), NavierStokes(3, 4, nu=0.0, drag=0.06)
-    seed = in_space(plane, space, random_seed(plane, 2, 3)) + 1e-9 * random_seed(space, 2, 0)
-    truth = dense_kernel(space, seed, 300, 1.0)
+    plane, space = NavierStokes(2, 4, nu=0.0, drag=0.08), NavierStokes(3, 4, nu=0.0, drag=0.08)
+    seed = in_space(plane, space, random_seed(plane, 2, 3)) + 1e-5 * random_seed(space, 2, 0)
+    truth = dense_kernel(space, seed, 230, 1.0)
     sizes = np.linalg.norm(truth, axis=1)
     assert sizes.min() < 1e-4 * min(sizes[0], sizes[-1])
-    assert error_of(space, kernel_of(space, seed, 300, 1.0).values, truth) < 1e-4
+    assert error_of(space, kernel_of(space, seed, 230, 1.0).values, truth) < 1e-4
 
 
 def test_rounding_that_breaks_a_symmetry_is_not_left_to_grow(steppers):
@@ -132,6 +132,26 @@ def test_rounding_that_breaks_a_symmetry_is_not_left_to_grow(steppers):
             < 1e-4
         )
         assert any(careful for _, careful in steppers) == (count == 150)
+
+
+def test_a_rounded_rate_of_growth_does_not_add_up_over_many_lags():
+    flow = NavierStokes(3, 2, nu=0.01)
+    for phase_seed in range(208, 214):
+        seed = random_seed(flow, 1, phase_seed)
+        kernel, truth = kernel_of(flow, seed, 250, 2.0, 1e-5), dense_kernel(flow, seed, 250, 2.0)
+        assert error_of(flow, kernel.values, truth) < 1e-5
+
+
+def test_a_strong_unresolved_force_does_not_drown_the_first_lag():
+    flow = NavierStokes(2, 11, nu=2.7, kolmogorov=4, amplitude=1000)
+    seed = random_seed(flow, 1, 406)
+    truth = dense_kernel(flow, seed, 5, 2.0)
+    assert error_of(flow, kernel_of(flow, seed, 5, 2.0).values, truth) < 1e-4
+
+
+def test_a_kernel_that_rounding_decides_says_so():
+    plane, space = NavierStokes(2, 4, nu=0.0), NavierStokes(3, 4, nu=0.0)
+    assert kernel_of(space, in_space(plane, space, random_seed(plane, 2, 3)), 300, 1.0).error > 1e-2
 
 
 def test_a_kernel_that_outgrows_every_number_names_the_setting():

@@ -80,4 +80,4 @@ def _carried(march: March, response: Array) -> float:
     squares = np.zeros(len(response))
     for lag, error in march.errors:
         squares[lag:] += (error * response[: len(response) - lag]) ** 2
-    return march.left_out + (float(np.sqrt(squares.max()) / march.peak) if squares.any() else 0)
+    return march.left_out + float((np.sqrt(squares.max()) + march.drift) / march.peak)

@@ -39,6 +39,8 @@ class March:
     """The lag at which each step began, and the norm of what it rounded off or spilt."""
     left_out: float = 0.0
     """What the ends of the series cost K, as a share of its peak."""
+    drift: float = 0.0
+    """The most that the rounding of J₂₂ has moved a shell of K."""
     overflowed: bool = False
 
     def stretches(self, state: Array) -> Iterator[Array]:
@@ -48,6 +50,7 @@ class March:
         stepper = self._stepper(self._first_top(state))
         first = size * stepper.observe(state)
         self.peak = float(self.seed.shells.norms(first).max())
+        self.errors.append((0, size * stepper.precision))
         yield first[None]
         while position < last and not self._has_died_out(size, position):
             length = _even_length(stepper.ellipse.reach / self.lag_step, position, last)
@@ -59,6 +62,7 @@ class March:
             if not (peak < _OVERFLOW and size * growth < _OVERFLOW):
                 self.overflowed = True
                 return
+            self.drift = max(self.drift, stepper.drift * (position + length) * peak)
             is_on_lag = (position + length).is_integer()
             peak = max(self.peak, peak if is_on_lag else 0)
             allowed = _SPILL * self._allowed(size, position, peak) / size

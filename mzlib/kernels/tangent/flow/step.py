@@ -34,7 +34,8 @@ class Stepper:
 
     def __init__(self, seed: Seed, top: int, lag_step: float, careful: bool) -> None:
         flow, real = seed.flow, np.float64 if careful else np.float32
-        self.top, self._resolved = top, len(seed.state)
+        self.top, self.precision = top, float(np.finfo(real).eps)
+        self._resolved = len(seed.state)
         self._advection = advection = Advection(flow.dimension, top, 2 * top + seed.m + 1, real)
         edges = np.arange(seed.m, top + 1) + 0.5
         # The skew part of the strain's term is at most the vorticity, itself within k |U|.
@@ -46,6 +47,9 @@ class Stepper:
         advection.freeze(advection.pack(seed.state / seed.speed))
         self._factor = flow.unit * seed.speed / self.ellipse.radius
         diagonal = (flow.symbol[: len(advection.slots)] - self.ellipse.centre.real) * (1 + 1j)
+        # J₂₂ itself is rounded, alike in every step, so K drifts by this share of itself in a lag.
+        rate = flow.unit * (seed.m + 1) * seed.speed + abs(self.ellipse.centre)
+        self.drift = self.precision * rate * lag_step
         self._diagonal = advection.pack(diagonal / self.ellipse.radius)
 
     def observe(self, state: Array) -> Array:
@@ -80,7 +84,7 @@ class Stepper:
         kernel = kernel.astype(float).view(complex) * self.ellipse.radius
         states = np.array([advection.unpack(each) for each in sums[: weights.shape[1]]])
         # Each term adds its own rounding to the recurrence, and the sum may cancel.
-        rounding = np.finfo(advection.real).eps * np.sqrt(count) * (abs(lags) @ sizes[:count]).max()
+        rounding = self.precision * np.sqrt(count) * (abs(lags) @ sizes[:count]).max()
         return Step(kernel, states, float(left_out), float(rounding))
 
 
