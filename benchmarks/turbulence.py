@@ -13,7 +13,7 @@ from importlib.util import find_spec
 
 import numpy as np
 
-from benchmarks.hot_loop import _BUTTERFLY, _peak
+from benchmarks.hot_loop import _BUTTERFLY, _multiply_and_add
 from benchmarks.page import duration, megabytes, rounded, table
 from benchmarks.timing import on_cores
 from mzlib.dynamics.navier_stokes.equation import NavierStokes
@@ -28,6 +28,7 @@ from mzlib.dynamics.navier_stokes.starts import (
 from mzlib.kernels.tangent.flow.kernels import flow_kernels
 from mzlib.numerics.arrays import Array
 from mzlib.numerics.simd.fourier import plan_transform
+from mzlib.numerics.simd.lanes import zero_packs
 
 TOLERANCE = 1e-4
 SAMPLE = 4
@@ -80,7 +81,7 @@ def against_peers(case: Case) -> str:
     flow, (seeds, counts) = CompiledNavierStokes(**asdict(case.flow)), case.sample()
     state, lags = flow.shells.padded(seeds[1]), int((case.lag_counts - 1).sum())
     step = flow.stepper(case.dt)
-    run = case.steps * cpu_seconds(lambda: step(state))
+    run = case.steps * cpu_seconds(lambda: step(state), 8)
     (first,) = flow_kernels(flow, seeds[1:2], np.array([PEER_LAGS + 1]), case.dt, TOLERANCE)
     kernels = cpu_seconds(
         lambda: [each.error for each in flow_kernels(flow, seeds, counts, case.dt, TOLERANCE)], 1
@@ -168,7 +169,8 @@ def hot_loop(case: Case) -> str:
         _BUTTERFLY[radix] * (stop - start) / (radix or 4) / 2
         for radix, _, start, stop, _ in plan_transform(ball.points, np.float32).schedule.tolist()
     )
-    rate, peak = lanes * lines * butterflies / seconds, _peak()
+    rate, packs, turns = lanes * lines * butterflies / seconds, zero_packs(7, np.float32), 5_000_000
+    peak = turns * 6 * 4 * lanes / cpu_seconds(lambda: _multiply_and_add(packs, turns, 0.5), 8)
     return (
         f"A product on {ball.points} points a side takes {rounded(1e3 * seconds)} ms. That is "
         f"{rate / 1e9:.0f} Gflop/s, or {rate / peak:.0%} of the peak of {peak / 1e9:.0f}."

@@ -17,6 +17,8 @@ from mzlib.numerics.arrays import Array
 _SERIES, _SPILL, _TAIL = 0.1, 0.1, 0.1
 # Shells are dropped only if they stay this far within the allowance, since the state spreads.
 _MARGIN = 0.1
+# One product rounds a state by about this many units in the last place.
+_ROUNDINGS = 4
 # Norms square their entries.
 _OVERFLOW = 1e140
 
@@ -50,7 +52,7 @@ class March:
         stepper = self._stepper(self._first_top(state))
         first = size * stepper.observe(state)
         self.peak = float(self.seed.shells.norms(first).max())
-        self.errors.append((0, size * stepper.precision))
+        self.errors.append((0, size * _ROUNDINGS * stepper.precision))
         yield first[None]
         while position < last and not self._has_died_out(size, position):
             length = _even_length(stepper.ellipse.reach / self.lag_step, position, last)
