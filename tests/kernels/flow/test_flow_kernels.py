@@ -5,14 +5,16 @@ import pytest
 import xarray as xr
 from scipy.linalg import expm
 
+from mzlib.dynamics.full_order import solve
 from mzlib.dynamics.navier_stokes.equation import NavierStokes
 from mzlib.dynamics.navier_stokes.fast import CompiledNavierStokes
 from mzlib.dynamics.navier_stokes.starts import from_velocity, random_field, taylor_green
 from mzlib.errors import BlowUpError
+from mzlib.kernels import finite_difference
+from mzlib.kernels.seeds import Seeds
 from mzlib.kernels.tangent.flow import march
 from mzlib.kernels.tangent.flow.kernels import flow_kernels
 from mzlib.numerics.arrays import real_matrix
-from mzlib.numerics.march import March
 
 
 def kernel_of(flow, seed, count, lag_step, tolerance=1e-4):
@@ -172,14 +174,16 @@ def test_seeds_without_a_kernel_give_zeros():
         np.testing.assert_array_equal(kernel.values, np.zeros((1, seeds.shape[1])))
 
 
-@pytest.mark.parametrize("dimension", [2, 3])
-def test_a_nudge_of_the_pseudo_orthogonal_equation_gives_the_same_kernel(dimension):
-    flow = NavierStokes(dimension, 5, nu=0.05, drag=0.1, kolmogorov=4)
-    split, seed = flow.shells.split(2), random_seed(flow, 2, 5)
-    state = split.lift(seed)
-    nudged = March(flow.orthogonal(split), (state + 1e-7 * flow.rhs(state))[None], 0.05, 1e-2)
-    recipe = flow.subgrid(np.concatenate(list(nudged.stretches(12)))[:, 0], split) / 1e-7
-    assert error_of(flow, kernel_of(flow, seed, 13, 0.05).values, recipe) < 1e-4
+@pytest.mark.parametrize(("kind", "dimension"), [(NavierStokes, 2), (CompiledNavierStokes, 3)])
+def test_the_papers_recipe_gives_the_same_kernels(kind, dimension):
+    flow = kind(dimension, 5, nu=0.05, drag=0.1, kolmogorov=4)
+    run = solve(flow, flow.shells.split(2), random_field(flow, 2, 5), 0.05, 12)
+    seeds = Seeds.of(run, stride=6)
+    recipes = finite_difference.Kernel(flow, run, 1e-4).kernels(seeds)
+    kernels = flow_kernels(flow, seeds.state, seeds.lag_counts, seeds.lag_step, 1e-4)
+    for recipe, kernel in zip(recipes, kernels, strict=True):
+        assert not recipe.warning
+        assert error_of(flow, kernel.values, recipe.values) < 1e-4
 
 
 @pytest.mark.slow
