@@ -6,7 +6,8 @@ from mzlib.dynamics.full_order import Run
 from mzlib.errors import BlowUpError
 from mzlib.inputs.settings.case import Case
 from mzlib.kernels.rounding import inert_modes
-from mzlib.memory.metrics import energy_transfer, mean_real, share_of
+from mzlib.kernels.tangent.flow.route import FAINTEST, shares_of_subgrid
+from mzlib.memory.metrics import energy_fed, energy_transfer, mean_real, share_of
 from mzlib.memory.sums import Sums
 from mzlib.numerics.arrays import Array
 from mzlib.stages.budget import budget_variables, budget_warnings, slope_variables
@@ -28,7 +29,11 @@ def assemble(case: Case, run: Run, sums: Sums, once: dict[str, Array]) -> tuple[
         # A mode this weak, with far more memory than w, has only the rounding of the others.
         exact, found = (seeds.sizes(term).max(axis=0) for term in (subgrid, memory))
         is_inert |= (exact < 1e-7 * exact.max()) & (found > 10 * exact)
-    terms = Terms(seeds, np.unique(run.split.modes), subgrid, memory, once["noise"], is_inert)
+    modes = run.split.modes
+    if seeds.mode_starts is not None:
+        modes = modes[seeds.mode_starts]
+        is_inert |= shares_of_subgrid(run) < FAINTEST
+    terms = Terms(seeds, modes, subgrid, memory, once["noise"], is_inert)
     decay, grows = decay_table(case, sums, terms, rounding)
     table = _memory_table(case, run, sums, terms, grows)
     table.variables |= slope_variables(terms, once["slope_time"], once["slopes"])
@@ -55,10 +60,11 @@ def _memory_table(case: Case, run: Run, sums: Sums, terms: Terms, grows: bool) -
                 f"{meaning} outgrows double precision at t = {when:.4g}. "
                 "Lower `t_final`, or set `kernel.max_lag`."
             )
-        term = terms.by_mode(getattr(terms, name))
+        term, whole = terms.by_mode(getattr(terms, name)), meaning
+        meaning = meaning if seeds.mode_starts is None else f"the norm of {meaning}"
         variables[name] = Variable(("time", "mode"), term, meaning)
         variables[f"mean_{name}"] = Variable(("time",), mean_real(term), f"mean Re of {meaning}")
-        variables[f"transfer_{name}"] = Variable(("time",), transfer, f"Ξ of {meaning}")
+        variables[f"transfer_{name}"] = Variable(("time",), transfer, f"Ξ of {whole}")
     exact = terms.sizes(terms.subgrid)
     misses = terms.sizes(terms.memory + terms.noise - terms.subgrid)
     error = share_of(misses, exact)
@@ -71,13 +77,32 @@ def _memory_table(case: Case, run: Run, sums: Sums, terms: Terms, grows: bool) -
     if not np.isnan(sums.kernel_error):
         attributes["kernel_error"] = float(sums.kernel_error)
     budget = budget_variables(case.quadrature, sums, terms)
-    variables |= budget | _history_variables(sums, terms)
+    variables |= budget | _history_variables(sums, terms) | _shell_variables(terms)
+    for name, (dims, values, meaning) in run.measures.items():
+        at_seeds = values[seeds.snapshot] if dims[0] == "time" else values
+        variables[name] = Variable(dims, at_seeds, meaning)
     warnings = [
         *run.warnings,
         *sorted(sums.warnings),
         *budget_warnings(case, budget, exact, error, grows),
     ]
     return Table(variables, attributes, warnings)
+
+
+def _shell_variables(terms: Terms) -> dict[str, Variable]:
+    """What cannot be had from the norms, where a mode has several coordinates."""
+    seeds, dims = terms.seeds, ("time", "mode")
+    if seeds.mode_starts is None:
+        return {}
+    estimate = terms.memory + terms.noise
+    variables = {
+        "estimate": Variable(dims, seeds.sizes(estimate), "the norm of memory + noise"),
+        "miss": Variable(dims, seeds.sizes(estimate - terms.subgrid), "that of their miss of w"),
+    }
+    for name in ("subgrid", "memory", "noise"):
+        fed = np.add.reduceat(energy_fed(seeds.state, getattr(terms, name)), seeds.mode_starts, 1)
+        variables[f"mode_transfer_{name}"] = Variable(dims, -fed, f"Ξ of `{name}` in each mode")
+    return variables
 
 
 def _history_variables(sums: Sums, terms: Terms) -> dict[str, Variable]:

@@ -6,7 +6,9 @@ How soon a kernel dies out is not known beforehand, so the figures assume that i
 from typing import NamedTuple
 
 from mzlib.inputs.settings.case import Case, Size
+from mzlib.inputs.settings.flow import FlowSize
 from mzlib.kernels import method_named
+from mzlib.stages import flow_cost
 
 SINGLE_TOLERANCE = 1e-5
 """From this `kernel.tolerance` up, kernels are stored in single precision."""
@@ -20,6 +22,8 @@ class Work(NamedTuple):
 
 
 def full_order_work(size: Size, keep_states: bool) -> Work:
+    if isinstance(size, FlowSize):
+        return Work(*flow_cost.full_order(size))
     values = size.steps * (2 * size.resolved + keep_states * size.unknowns)
     kept = values * _value_bytes(size) + 4e6
     working = 200 * size.unknowns * _value_bytes(size)
@@ -28,6 +32,8 @@ def full_order_work(size: Size, keep_states: bool) -> Work:
 
 def kernel_work(case: Case, size: Size, shards: int = 1) -> Work:
     """Of one shard."""
+    if isinstance(size, FlowSize):
+        return Work(*flow_cost.kernel(case, size, shards))
     method, lags = method_named(case.kernel.method), _lags(case, size) / shards
     if case.kernel.method == "tangent" and size.is_quadratic:
         seconds = lags * size.resolved * 1.5e-8
@@ -47,6 +53,8 @@ def kernel_work(case: Case, size: Size, shards: int = 1) -> Work:
 
 
 def assembly_work(case: Case, size: Size) -> Work:
+    if isinstance(size, FlowSize):
+        return Work(*flow_cost.assembly(case, size))
     table = size.steps * size.resolved * _value_bytes(size)
     return Work(_lags(case, size) * size.resolved * 8e-9, 24 * table, 4 * table)
 

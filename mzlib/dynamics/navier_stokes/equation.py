@@ -112,6 +112,24 @@ class NavierStokes(Semilinear):
     def orthogonal(self, split: Split) -> Flow:
         return StiffPseudoOrthogonal(self, split)
 
+    def incompressible_form(self) -> "NavierStokes":
+        return self
+
+    def field(self, state: Array) -> tuple[Array, Array]:
+        """The velocity along x, on the x axis."""
+        shells, points = self.shells, 2 * self.n + 2
+        lines = [
+            _sampled(shells.vectors(row)[0], shells.wavevectors[:, :1], points)
+            for row in state.reshape(-1, shells.size)
+        ]
+        x = np.arange(points) * self.length / points
+        return x, np.reshape(lines, (*state.shape[:-1], points))
+
+    def vorticity_slice(self, state: Array, points: int) -> Array:
+        """∂v/∂x − ∂u/∂y (x, y) of one state, in the plane z = 0 and on a grid of any size."""
+        u, k = self.shells.vectors(state), self.shells.wavevectors
+        return _sampled(1j * self.unit * (k[:, 0] * u[1] - k[:, 1] * u[0]), k[:, :2], points)
+
     def spectrum(self, state: Array) -> Array:
         """The energy (..., shell) in each shell."""
         return self.shells.norms(state) ** 2 / 2
@@ -138,6 +156,13 @@ class NavierStokes(Semilinear):
         else:
             curl = np.cross(k, u, axis=-2)
         return shells.to_grid(curl, points or 2 * shells.n + 2)
+
+
+def _sampled(modes: Array, wavevectors: Array, points: int) -> Array:
+    """A real field along its first axes, where the other coordinates are zero."""
+    spectrum = np.zeros((points,) * wavevectors.shape[1], complex)
+    np.add.at(spectrum, tuple(wavevectors.T % points), modes)
+    return 2 * scipy.fft.ifftn(spectrum, norm="forward").real
 
 
 def _dealiased(shells: Shells, state: Array) -> list[Array]:

@@ -28,6 +28,17 @@ class CompiledNavierStokes(NavierStokes):
     def advection(self, state: Array) -> Array:
         return _row_by_row(self._workspace(self.shells.holding(state.shape[-1]).n).advect, state)
 
+    def linearize(self, state: Array) -> Map:
+        """Advection is quadratic, so a central difference is exact for a step of any length."""
+        reach = np.linalg.norm(state) or 1.0
+
+        def product(direction: Array) -> Array:
+            step = reach / (np.linalg.norm(direction) or 1.0)
+            ahead, behind = (self.advection(state + each * direction) for each in (step, -step))
+            return self.symbol * direction + (ahead - behind) / (2 * step)
+
+        return lambda directions: _row_by_row(product, directions)
+
     def stepper(self, dt: float) -> Map:
         pack = self._workspace(self.n).advection.pack
         weights = [pack(each) for each in self.step_weights(dt)]

@@ -117,6 +117,15 @@ def shells_up_to(dimension: int, n: int) -> Shells:
     return Shells(dimension, n, wavevectors, ends)
 
 
+def coordinate_count(dimension: int, n: int) -> int:
+    """`Shells.size` without the shells. Beyond shell 500 it is their volume, good to 0.1%."""
+    if n > 500:
+        return round((np.pi / 2 if dimension == 2 else 4 * np.pi / 3) * (n + 0.5) ** dimension)
+    room = n * (n + 1) - sum(k**2 for k in np.ix_(*[np.arange(-n, n + 1)] * (dimension - 1)))
+    room = np.asarray(room)
+    return (dimension - 1) * (int((2 * np.sqrt(room[room >= 0]).astype(int) + 1).sum()) // 2)
+
+
 def polar(across: Array) -> tuple[Array, Array]:
     """The length (..., 1) and direction of the part of k across x. That of zero points along y."""
     radius = np.linalg.norm(across, axis=-1, keepdims=True)

@@ -34,6 +34,9 @@ def run_table(run: Run) -> Table:
     if run.states is not None:
         variables["states"] = Variable(("time", "unknown"), run.states, "the whole state")
     attributes = {"run_id": run_id(run), "lag_step": run.lag_step, "substeps": run.substeps}
+    if run.measures:
+        variables |= {name: Variable(*measure) for name, measure in run.measures.items()}
+        attributes["measures"] = " ".join(run.measures)
     return Table(variables, attributes, run.warnings)
 
 
@@ -55,6 +58,10 @@ def read_run(path: Path, with_states: bool = False) -> Run:
             int(file.substeps),
             json.loads(file.warnings),
             read(file["envelope"]) if "envelope" in file.variables else None,
+            {
+                name: (file[name].dimensions, read(file[name]), file[name].long_name)
+                for name in getattr(file, "measures", "").split()
+            },
         )
 
 

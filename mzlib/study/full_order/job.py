@@ -1,6 +1,9 @@
 """Writes full_order.nc."""
 
+import os
+
 from mzlib.inputs import systems
+from mzlib.outputs.files.checkpoint import CheckpointFile
 from mzlib.outputs.files.full_order import run_table
 from mzlib.outputs.files.netcdf import write_table
 from mzlib.stages.full_order import run_full_order
@@ -8,5 +11,14 @@ from mzlib.study.order import Order
 
 
 def run(order: Order) -> None:
-    result = run_full_order(systems.build(order.case), order.arguments["keep_states"])
+    checkpoint = CheckpointFile(order.folder / "full_order.checkpoint", order.fingerprint)
+    # That is how Snakemake tells a job of its threads, without making them part of its settings.
+    threads = os.environ.get("OMP_NUM_THREADS", "")
+    result = run_full_order(
+        systems.build(order.case),
+        order.arguments["keep_states"],
+        max(int(threads), 1) if threads.isdecimal() else 1,
+        checkpoint,
+    )
     write_table(order.folder / "full_order.nc", order.stamped(run_table(result)), order.settings)
+    checkpoint.path.unlink(missing_ok=True)

@@ -3,6 +3,7 @@
 from functools import cache
 
 from mzlib.inputs.settings.choices import module_name
+from mzlib.inputs.settings.flow import FlowSize
 from mzlib.inputs.settings.study import Study
 from mzlib.kernels import method_named
 from mzlib.outputs.files.layout import RESULTS
@@ -13,6 +14,9 @@ from mzlib.study.witness import portable
 
 # Settings that a later stage uses first.
 _AFTER_FULL_ORDER = {"kernel", "quadrature", "closures"}
+# A thread repays itself from this many points of a flow's grid, and this much work.
+_POINTS_PER_THREAD, _SECONDS_PER_THREAD = 100_000, 30
+_MOST_THREADS = 16
 
 
 @cache
@@ -33,3 +37,12 @@ def full_order(study: Study, name: str) -> Job:
         cost=cost.full_order_cost(case, keep_states),
         files={portable(file, study.folder): digest for file, digest in files.items()},
     )
+
+
+def threads(study: Study, name: str) -> int:
+    """Only a long run of a flow can use several."""
+    size = study.case(name).size()
+    if not isinstance(size, FlowSize):
+        return 1
+    by_time = int(full_order(study, name).cost.seconds / _SECONDS_PER_THREAD)
+    return max(1, min(size.run_points // _POINTS_PER_THREAD, by_time, _MOST_THREADS))
