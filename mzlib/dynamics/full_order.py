@@ -52,6 +52,8 @@ class Run:
     warnings: list[str] = field(default_factory=list)
     envelope: Array | None = None
     """The largest size (n,) that each variable reaches."""
+    measures: dict[str, tuple[tuple[str, ...], Array, str]] = field(default_factory=dict)
+    """A system's own results, such as its energy: the dimensions, values and meaning of each."""
 
 
 def solve(

@@ -74,6 +74,10 @@ class System(Flow):
         """The same, for a state that holds the field's mean before the wavenumbers 1..n."""
         return None
 
+    def incompressible_form(self) -> Any:
+        """The `NavierStokes` that a flow is. It has a run and a tangent solver of its own."""
+        return None
+
     def constant_jacobian(self) -> Any:
         """The matrix of a linear system, dense or sparse."""
         return None

@@ -10,6 +10,7 @@ import numpy as np
 from mzlib.errors import InputError
 from mzlib.inputs import systems
 from mzlib.inputs.settings.case import Case, Size
+from mzlib.inputs.settings.flow import FlowSize
 from mzlib.inputs.settings.variables import VariablesCase
 from mzlib.inputs.systems import Problem
 from mzlib.kernels import method_named
@@ -22,7 +23,7 @@ _CONTROL_GROUPS = Path("/sys/fs/cgroup")
 def admitted(case: Case) -> tuple[Problem, Size]:
     """The case's problem, unless it cannot fit in memory."""
     is_stated = not (isinstance(case, VariablesCase) or getattr(case, "snapshots", None))
-    if is_stated:
+    if is_stated or case.SIZES_ITSELF:
         require_memory(case, case.size())
         return systems.build(case), case.size()
     # Only `n` can make a problem far larger than the arrays that it is built from.
@@ -35,14 +36,16 @@ def admitted(case: Case) -> tuple[Problem, Size]:
 def require_memory(case: Case, size: Size) -> None:
     run = full_order_work(size, method_named(case.kernel.method).NEEDS_STATES).memory
     tables = assembly_work(case, size).memory
-    needed, limit = max(kernel_work(case, size).memory, tables), memory_limit()
+    needed, limit = max(kernel_work(case, size).memory, run, tables), memory_limit()
     # The kernel's fixed allowance is a ceiling, which a small case never reaches.
-    if max(run, tables) <= limit:
+    if max(run, tables, needed * isinstance(size, FlowSize)) <= limit:
         return
     fewer_steps = "lower `t_final` or raise `dt`"
     fewer_unknowns = "lower `n`" if hasattr(case, "n") else "use a smaller system"
     if full_order_work(size, False).memory > max(limit, tables):
         advice = fewer_unknowns
+    elif isinstance(size, FlowSize):
+        advice = "lower `m`, `n`, `t_final` or `kernel.max_lag`, or raise `kernel.stride`"
     elif tables > run:
         advice = f"lower `m`, or {fewer_steps}"
     else:

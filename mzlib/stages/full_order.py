@@ -9,15 +9,21 @@ from mzlib.inputs.building.observed import observed_run
 from mzlib.inputs.systems import Problem
 from mzlib.kernels.lags import stiffness_doubts
 from mzlib.numerics import progress
+from mzlib.stages.flow_run import Checkpoint, flow_run
 
 
-def run_full_order(problem: Problem, keep_states: bool) -> Run:
+def run_full_order(
+    problem: Problem, keep_states: bool, threads: int = 1, checkpoint: Checkpoint | None = None
+) -> Run:
+    """Only a flow's run uses the threads and the checkpoint."""
     system, split, dt = problem.system, problem.split, problem.dt
     with (
         explained_by(problem.warnings),
         progress.shown("full order", problem.steps + 1, "step") as advance,
     ):
-        if problem.observed:
+        if system.incompressible_form():
+            run = flow_run(problem, threads, checkpoint, advance)
+        elif problem.observed:
             run = observed_run(system, split, problem.observed, dt, keep_states, advance)
         else:
             run = full_order.solve(

@@ -11,7 +11,7 @@ rule full_order:
         "results/{case}/logs/full_order.log",
     params:
         order=plan.order(full_order_jobs.full_order),
-    threads: 1
+    threads: lambda wildcards: full_order_jobs.threads(study, wildcards.case)
     resources:
         mem_mb=plan.mem_mb(full_order_jobs.full_order),
         runtime=plan.runtime(full_order_jobs.full_order),

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, Field, PrivateAttr, field_validator, model_validator
 
@@ -80,9 +80,19 @@ class Size:
     """Whether the compiled kernel applies."""
     is_linear: bool = False
 
+    @property
+    def modes(self) -> int:
+        """As results count them."""
+        return self.resolved
+
 
 class Case(Section):
     """One system, split into resolved and unresolved, and how to measure its memory."""
+
+    COMPARED: ClassVar[tuple[str, ...]] = ("tangent", "path", "exact")
+    """The kernel methods that the target `trust` sets side by side."""
+    SIZES_ITSELF: ClassVar[bool] = False
+    """Whether `size` never builds the problem, not even to read the user's files."""
 
     system: str = Field(description="The kind of system, which decides the other keys.")
     quadrature: Literal["rectangle", "trapezoid"] = Field(

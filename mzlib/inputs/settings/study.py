@@ -22,7 +22,6 @@ from mzlib.inputs.settings.values import MOST_CASES_IN_ALL, Section
 PAPER = ("linear", "brusselator-stable", "brusselator-cycle", "burgers", "ks", "scaling")
 GOALS: dict[str, tuple[str, ...]] = {"paper": PAPER, "trust": (), "closures": ()}
 """What `run` may list beside cases and sweeps, with the cases and sweeps that each needs."""
-COMPARED = ("tangent", "path", "exact")
 
 _SAFE_NAME = re.compile(r"\w([\w.+-]{0,78}\w)?")
 _TAKEN_NAME = re.compile("|".join([*GOALS, "figures", "logs", r".*\.(csv|html|md)"]), re.IGNORECASE)
@@ -71,9 +70,9 @@ class Study:
     def variants(self, name: str) -> dict[str, Case]:
         """The case by each other kind of kernel, as `trust` builds it, under its folder's name."""
         case = self.cases[name]
-        own = case.kernel.method if case.kernel.method in COMPARED else "tangent"
+        own = case.kernel.method if case.kernel.method in case.COMPARED else "tangent"
         found = {}
-        for method in (method for method in COMPARED if method != own):
+        for method in (method for method in case.COMPARED if method != own):
             # A comparison needs three digits of the exact kernel, and each further one is costly.
             tolerance = max(case.kernel.tolerance, 1e-3 if method == "exact" else 0)
             changes = {"method": method, "shards": "auto", "tolerance": tolerance}

@@ -12,6 +12,7 @@ from mzlib.dynamics.system import QuadraticForm, System
 from mzlib.errors import BlowUpError, MzlibError
 from mzlib.kernels.method import Method
 from mzlib.kernels.seeds import SeedKernel, Seeds
+from mzlib.kernels.tangent.flow import route as flow_route
 from mzlib.kernels.tangent.frozen import Frozen
 from mzlib.numerics.arrays import Array, without_tail
 from mzlib.numerics.propagation.krylov import TooStiffError
@@ -48,11 +49,14 @@ class Kernel(Method):
 
     @staticmethod
     def is_compiled(system: System) -> bool:
-        return (system.quadratic_form() or system.quadratic_form_about_mean()) is not None
+        form = system.quadratic_form() or system.quadratic_form_about_mean()
+        return (form or system.incompressible_form()) is not None
 
     @property
     def seeds_at_once(self) -> int:
         """A linear system's few responses are quicker to combine than nodes are, and exact."""
+        if self.system.incompressible_form():
+            return flow_route.nodes_at_once(self.run)
         is_linear = self.system.constant_jacobian() is not None
         return 0 if is_linear and self.run.u.shape[1] <= 16 else 16
 
@@ -75,6 +79,9 @@ class Kernel(Method):
         system, tolerance = self.system, self.tolerance
         if self.seeds_at_once:
             tolerance *= NODE_SHARE
+        if system.incompressible_form():
+            yield from flow_route.seed_kernels(system, self.run, seeds, tolerance)
+            return
         if form := system.quadratic_form() or system.quadratic_form_about_mean():
             found = self._banded(form, seeds, tolerance)
         else:
