@@ -1,56 +1,52 @@
 """A whole case in one call, without files."""
 
-import numbers
-import warnings
 from typing import Any
 
 import xarray as xr
+from numpy.typing import ArrayLike
 from threadpoolctl import threadpool_limits
 
-from mzlib.errors import InputError, MzlibWarning
-from mzlib.inputs.settings.checking import check_case
-from mzlib.kernels import method_named
-from mzlib.kernels.seeds import Seeds
-from mzlib.stages.admission import admitted, time_warning
-from mzlib.stages.assembly import assemble
-from mzlib.stages.full_order import run_full_order
-from mzlib.stages.kernel import method_for, sum_kernels, whole_run
+from mzlib.stages.chosen_kernels import checked_times, kernel_table
+from mzlib.stages.keys import listing_keys
+from mzlib.stages.measurement import Measurement, case_of, warn
+from mzlib.stages.picture import picture_variables
+from mzlib.stages.table import Table
 
 
-def estimate(*, workers: int = 1, **settings: Any) -> xr.Dataset:
+@listing_keys()
+def estimate(
+    *, kernel_at: ArrayLike | None = None, workers: int = 1, **settings: Any
+) -> xr.Dataset:
     """Measure the memory of one case, given by the keys that it has in a config.
 
-    Returns the variables of memory.nc and decay.nc. Kernels are summed as they are computed, on
-    `workers` cores, and none is kept. Doubts about the result are issued as `MzlibWarning`.
-    A case that cannot fit in memory is refused at once, and one that may take hours is announced.
+    Returns the variables of memory.nc and decay.nc, and the picture of the run for `mzlib.plot`.
+    Doubts about the result are issued as `MzlibWarning`. A case that cannot fit in memory is
+    refused at once, and one that may take hours is announced.
 
-    >>> result = estimate(system="burgers", m=16, n=128, nu=0.02, dt=0.005, t_final=2)
-    >>> result.length.dims
-    ('mode',)
+    Kernels are summed as they are computed, on `workers` cores. `kernel_at` lists the times of
+    seeds whose kernels are returned too, as `kernel(seed_time, lag, mode)`. A kernel is zero once
+    it has died out, and NaN at lags to which it cannot be continued.
+
+    >>> case = dict(system="burgers", m=16, n=128, nu=0.02, dt=0.005, t_final=2)
+    >>> result = estimate(**case, kernel_at=[0.5, 1])
+    >>> result.length.dims, result.kernel.dims
+    (('mode',), ('seed_time', 'lag', 'mode'))
     """
-    if not isinstance(workers, numbers.Integral) or workers < 1:
-        raise InputError(f"`workers`: must be a whole number of at least 1, not `{workers}`.")
-    case = check_case(settings | {"closures": None})
+    case, times = case_of(settings, workers), checked_times(kernel_at)
     if settings.get("closures"):
-        message = "`closures` is left out: `mzlib run` builds closed models, `estimate` does not."
-        warnings.warn(message, MzlibWarning, stacklevel=2)
+        warn("`closures` is left out: `mzlib run` ranks closed models, `mzlib.closure` gives one.")
     with threadpool_limits(1):
-        problem, size = admitted(case)
-        if warning := time_warning(case, size, workers):
-            warnings.warn(warning, MzlibWarning, stacklevel=2)
-        run = run_full_order(problem, method_named(case.kernel.method).NEEDS_STATES, workers)
-        method = method_for(problem.system, run, case.kernel)
-        sums = sum_kernels(method, Seeds.of(run, case.kernel.stride, case.kernel.max_lag), workers)
-        once = whole_run(method, case.kernel)
-        sums.warnings.update(once.warnings)
-        memory, decay = assemble(case, run, sums, {k: v.values for k, v in once.variables.items()})
-    both = memory | decay
-    for warning in both.warnings:
-        warnings.warn(warning, MzlibWarning, stacklevel=2)
+        measured = Measurement(case, workers)
+        warn(measured.announcement)
+        extras = Table(picture_variables(measured.run.picture))
+        if len(times):
+            extras |= kernel_table(measured.method, measured.seeds, times)
+        table = measured.table | extras
+    warn(*table.warnings)
     variables = {
         name: (dims, values, {"long_name": meaning})
-        for name, (dims, values, meaning) in both.variables.items()
+        for name, (dims, values, meaning) in table.variables.items()
     }
     return xr.Dataset(
-        variables, attrs=both.header(case.model_dump(exclude={"closures"}, warnings=False))
+        variables, attrs=table.header(case.model_dump(exclude={"closures"}, warnings=False))
     )

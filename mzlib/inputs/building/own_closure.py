@@ -25,23 +25,28 @@ _SETTING = "closures.models"
 class OwnFunction:
     """It returns w, and asks by name for any of `ARGUMENTS`."""
 
-    reference: Reference
+    name: str
+    path: Path | None
     function: Callable[..., Any]
     wanted: tuple[str, ...]
 
     @classmethod
-    def load(cls, reference: Reference) -> "OwnFunction":
-        function = load_function(reference, _SETTING)
+    def load(cls, source: Reference | Callable[..., Any]) -> "OwnFunction":
+        if isinstance(source, Reference):
+            function = load_function(source, _SETTING)
+            name, path = str(source), source.path.absolute()
+        else:
+            function, name, path = source, f"`{getattr(source, '__name__', source)}`", None
         parameters = inspect.signature(function).parameters.values()
         for parameter in parameters:
             is_named = parameter.kind in (parameter.POSITIONAL_OR_KEYWORD, parameter.KEYWORD_ONLY)
             is_given = parameter.name in ARGUMENTS or parameter.default is not parameter.empty
             if not (is_named and is_given):
                 raise InputError(
-                    f"{_SETTING}: {reference} takes `{parameter}`, which mzlib cannot supply. "
+                    f"{_SETTING}: {name} takes `{parameter}`, which mzlib cannot supply. "
                     f"Name each argument after what it needs: {', '.join(ARGUMENTS)}."
                 )
-        return cls(reference, function, tuple(p.name for p in parameters if p.name in ARGUMENTS))
+        return cls(name, path, function, tuple(p.name for p in parameters if p.name in ARGUMENTS))
 
     def subgrid(self, offered: dict[str, Any]) -> Array:
         # Copies, since the function may work in place.
@@ -49,17 +54,22 @@ class OwnFunction:
         try:
             w = np.asarray(self.function(**arguments))
         except (Exception, SystemExit) as error:
-            raise user_failure(error, _SETTING, self.reference.path.absolute()) from None
+            raise user_failure(error, _SETTING, self.path) from None
         u = offered["u"]
         if w.shape != u.shape or not np.can_cast(w.dtype, u.dtype, "same_kind"):
             got = "nothing" if w.shape == () and w.item() is None else f"{w.dtype}, shape {w.shape}"
             raise InputError(
-                f"{_SETTING}: {self.reference} returned {got}. "
+                f"{_SETTING}: {self.name} returned {got}. "
                 f"Return the subgrid term as an array like `u`: {u.dtype}, shape {u.shape}."
             )
         return w
 
 
+def model_named(name: str | Callable[..., Any], folder: Path) -> str | OwnFunction:
+    if callable(name):
+        return OwnFunction.load(name)
+    return name if name in BUILT_IN_MODELS else OwnFunction.load(Reference.parse(name, folder))
+
+
 def closure_named(name: str, reduced: Reduced, known: Coefficients, folder: Path) -> Closure:
-    model = name if name in BUILT_IN_MODELS else OwnFunction.load(Reference.parse(name, folder))
-    return closure_of(model, reduced, known)
+    return closure_of(model_named(name, folder), reduced, known)

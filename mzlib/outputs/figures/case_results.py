@@ -60,9 +60,13 @@ class Decay:
 class CaseResults:
     folder: Path
 
+    @property
+    def header(self) -> dict[str, Any]:
+        return read_header(self.folder / "memory.nc")
+
     @cached_property
     def settings(self) -> dict[str, Any]:
-        return json.loads(read_header(self.folder / "memory.nc")["settings"])
+        return json.loads(self.header["settings"])
 
     @cached_property
     def picture(self) -> Picture:
@@ -105,10 +109,7 @@ class CaseResults:
     def histories(self, rows: list[int]) -> list[tuple[Array, Array]]:
         """For the time t of each of these seeds: the times s ≤ t, and K(φ̂(s), t − s) as (s, m)."""
         time = self.terms.time
-        if (
-            rows == self.rows_at(QUARTERS)
-            and read_header(self.folder / "memory.nc")["format_version"] > 1
-        ):
+        if rows == self.rows_at(QUARTERS) and self.header["format_version"] > 1:
             now, past, entries = self._read("memory.nc", "history_time", "history_past", "history")
             values = np.zeros((len(rows), len(time), len(self.modes)), entries.dtype)
             values[time[rows].searchsorted(now), time.searchsorted(past)] = entries

@@ -13,9 +13,8 @@ from mzlib.dynamics.full_order import sized_like
 from mzlib.errors import InputError, ResultError
 from mzlib.inputs import systems
 from mzlib.inputs.building.own_closure import closure_named
-from mzlib.inputs.settings.checking import check, check_case
-from mzlib.inputs.settings.closures import ClosureSettings
-from mzlib.inputs.settings.trials import model_names
+from mzlib.inputs.settings.checking import check_case
+from mzlib.inputs.settings.trials import checked_name
 from mzlib.outputs.files.closures import coefficients_file, read_coefficients
 from mzlib.outputs.files.full_order import read_run, run_id
 from mzlib.outputs.files.netcdf import read_header
@@ -42,8 +41,7 @@ def load_closure(case: str | os.PathLike[str], model: str) -> ClosedModel:
     header = read_header(path)
     folder = results / header["config_folder"]
     settings = check_case(json.loads(header["settings"]), folder)
-    asked = check(ClosureSettings, {"models": [model], "test": {}})
-    [name] = model_names(settings.model_copy(update={"closures": asked}))
+    name = checked_name(model, settings)
     run = read_run(results / "full_order.nc")
     if run_id(run) != header["run_id"]:
         raise ResultError(
