@@ -5,7 +5,7 @@ from itertools import cycle
 import numpy as np
 
 from mzlib.errors import MzlibError
-from mzlib.numerics.arrays import Array
+from mzlib.numerics.arrays import Array, real_view
 from mzlib.numerics.steppers import Map
 
 # A long first step keeps rounding small. It shrinks only as far as curvature demands.
@@ -17,6 +17,9 @@ _EPSILON = np.finfo(float).eps
 _ROUNDING = 8 * _EPSILON
 _PROBE_STEP = 1e-3
 _PROBES = 4
+_PLAIN_STEP = 1e-5
+PLAIN_ERROR = 3e-9
+"""The relative error up to which `plain_jacobians` gives a matrix."""
 
 
 def directional_derivative(
@@ -102,3 +105,27 @@ class Probe:
                 return self._function(point)
         except MzlibError:
             return np.full_like(point, np.nan)
+
+
+def plain_jacobians(function: Map, points: Array, scales: Array, needed: Array) -> Array:
+    """One central difference for each `needed` real variable of points (point, n), as rows.
+
+    A point's matrix is NaN unless a longer difference in a random direction confirms it.
+    """
+    count, size = len(points), len(needed)
+    steps = _PLAIN_STEP * np.repeat(scales, size // points.shape[1], axis=1)
+    mix = _SHRINK * np.random.default_rng(0).uniform(0.5, 1, size) * needed
+    mix[1::3] *= -1
+    moves = (np.vstack([np.eye(size)[needed], mix]) * steps[:, np.newaxis]).view(points.dtype)
+    found = np.zeros((count, size, size))
+    try:
+        with np.errstate(all="ignore"):
+            ahead, behind = (function(points[:, np.newaxis] + each) for each in (moves, -moves))
+            changes = real_view(ahead - behind) / 2
+    except MzlibError:
+        return found + np.nan
+    rows, mix = changes[:, :-1], mix[needed]
+    is_sound = abs(mix @ rows - changes[:, -1]) <= PLAIN_ERROR * (abs(mix) @ abs(rows))
+    found[:, needed] = rows / steps[:, needed, np.newaxis]
+    found[~is_sound.all(axis=1)] = np.nan
+    return found

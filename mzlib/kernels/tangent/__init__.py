@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -12,26 +12,23 @@ from mzlib.dynamics.system import QuadraticForm, System
 from mzlib.errors import BlowUpError, MzlibError
 from mzlib.kernels.method import Method
 from mzlib.kernels.seeds import SeedKernel, Seeds
+from mzlib.kernels.tangent.batched import WIDEST_RANGE, Batched
 from mzlib.kernels.tangent.flow import route as flow_route
-from mzlib.kernels.tangent.frozen import Frozen
+from mzlib.kernels.tangent.frozen import Frozen, frozen_at
+from mzlib.kernels.tangent.responses import Responses
 from mzlib.numerics.arrays import Array, without_tail
 from mzlib.numerics.propagation.krylov import TooStiffError
 
-if TYPE_CHECKING:
-    from mzlib.numerics.propagation.exponential import Exponential
-
-# Real unknowns up to which a dense exponential always wins, and beyond which it does not fit.
-ALWAYS_DENSE = 40
+# Real unknowns up to which dense matrices win, and beyond which they do not fit.
+ALWAYS_DENSE = 300
+DENSE_BESIDE_SPARSE = 150
 NEVER_DENSE = 2500
-MOST_RESPONSE_VALUES = 2**24
-# Scales further apart may hold a tail beside a small unit. A dense exponential needs no scales.
-WIDEST_RANGE = 1e10
 # Products with a Jacobian that one seed may take, where there is no other route.
 MOST_PRODUCTS = 1e5
 # Of the tolerance, what a kernel may miss if others are interpolated from it.
 NODE_SHARE = 0.35
 WITNESSES = 1024
-_OWN = ("_exponential", "_routers")
+_OWN = ("_responses", "_routers", "_batched")
 
 
 Indexed = Iterator[tuple[int, Array]]
@@ -39,9 +36,6 @@ Indexed = Iterator[tuple[int, Array]]
 
 class Kernel(Method):
     _is_stiff = False
-    _seeds_solved = 0
-    # Of a linear system: the lag step, and the kernels (m, lag, m) of the unit seeds.
-    _responses = np.nan, np.empty((0, 0, 0))
 
     def __getstate__(self) -> dict[str, Any]:
         """Factors and work space stay behind when it is copied for another worker."""
@@ -58,7 +52,9 @@ class Kernel(Method):
         if self.system.incompressible_form():
             return flow_route.nodes_at_once(self.run)
         is_linear = self.system.constant_jacobian() is not None
-        return 0 if is_linear and self.run.u.shape[1] <= 16 else 16
+        if is_linear and self.run.u.shape[1] <= 16:
+            return 0
+        return 32 if self.run.start.size <= 16 else 16
 
     def witness(self, seeds: Seeds) -> Array:
         """R a little off the seeds, which shows a kink in it or a jump in J. A PDE has none."""
@@ -69,26 +65,28 @@ class Kernel(Method):
         # A function need not have a value there.
         for offset in (0.1 * split.unresolved(run.envelope), 0):
             with np.errstate(all="ignore"), suppress(MzlibError):
-                states = (split.lift(seed) + offset for seed in seeds.state)
-                rates = np.array([self.system.rhs(state)[picked] for state in states])
+                rates = np.concatenate(
+                    [
+                        system.rhs(split.lift(some.state) + offset)[:, picked]
+                        for system, some in frozen_at(self.system, seeds, 2**20 // size + 1)
+                    ]
+                )
                 if np.isfinite(rates).all():
                     return np.hstack([seeds.state, rates])
         return seeds.state
 
     def kernels(self, seeds: Seeds) -> Iterator[SeedKernel]:
-        system, tolerance = self.system, self.tolerance
-        if self.seeds_at_once:
-            tolerance *= NODE_SHARE
+        system, tolerance = self.system, self._own_tolerance
         if system.incompressible_form():
             yield from flow_route.seed_kernels(system, self.run, seeds, tolerance)
             return
         if form := system.quadratic_form() or system.quadratic_form_about_mean():
             found = self._banded(form, seeds, tolerance)
         else:
-            route = self._general if system.constant_jacobian() is None else self._linear
+            is_linear = system.constant_jacobian() is not None
+            route = self._responses.kernels if is_linear else self._general
             found = enumerate(
-                _trimmed(route(seed, int(lags), seeds), seeds.lag_step, tolerance)
-                for seed, lags in zip(seeds.state, seeds.lag_counts, strict=True)
+                _trimmed(values, seeds.lag_step, tolerance) for values in route(seeds)
             )
         for index, values in found:
             yield SeedKernel(int(seeds.snapshot[index]), values)
@@ -109,51 +107,51 @@ class Kernel(Method):
     def _routers(self) -> dict[float, Any]:
         return defaultdict(dict)
 
-    def _linear(self, seed: Array, lags: int, seeds: Seeds) -> Array:
-        """K is linear in the seed, so the responses to the m unit seeds serve for all."""
-        step, responses = self._responses
-        if step != seeds.lag_step or responses.shape[1] < lags:
-            m, step, most = seed.size, seeds.lag_step, int(seeds.lag_counts.max())
-            if m >= len(seeds) + self._seeds_solved or most * m * m > MOST_RESPONSE_VALUES:
-                self._seeds_solved += 1
-                return self._response(seed, step, lags)
-            units = np.eye(m, dtype=seed.dtype)
-            responses = np.stack([self._response(unit, step, most) for unit in units])
-            self._responses, self._seeds_solved = (step, responses), 0
-        with np.errstate(all="ignore"):
-            return (seed @ responses[:, :lags].reshape(seed.size, -1)).reshape(lags, -1)
-
-    def _response(self, seed: Array, lag_step: float, lags: int) -> Array:
-        system, split = self.system, self.run.split
-        forcing = split.unresolved(system.rhs(split.lift(seed)))
-        # The margin is for responses that cancel in their sum.
-        return self._exponential.orbit(
-            forcing, lambda v: system.subgrid(v, split), lag_step, lags, 1e-4 * self.tolerance
-        )
+    @property
+    def _own_tolerance(self) -> float:
+        return self.tolerance * (NODE_SHARE if self.seeds_at_once else 1)
 
     @cached_property
-    def _exponential(self) -> "Exponential":
-        from mzlib.numerics.propagation.exponential import Exponential
+    def _responses(self) -> Responses:
+        return Responses(self.system, self.run.split, self._own_tolerance)
 
-        return Exponential(self.system.constant_jacobian(), self.run.split)
+    @cached_property
+    def _batched(self) -> Batched:
+        return Batched(self.system, self.run.split, self.run.start, self._own_tolerance)
 
-    def _general(self, seed: Array, lags: int, seeds: Seeds) -> Array:
-        """Krylov spaces, until one seed proves so stiff that a dense exponential is cheaper."""
-        frozen = Frozen(self.system, self.run.split, seed)
+    def _general(self, seeds: Seeds) -> Iterator[Array]:
+        """A large system takes Krylov spaces, until one seed is so stiff that dense is cheaper."""
+        size = self.run.start.view(float).size
+        is_sparse = size > DENSE_BESIDE_SPARSE and self._has_sparse_jacobian
+        for index, (time, seed) in enumerate(zip(seeds.time, seeds.state, strict=True)):
+            if not is_sparse and (size <= ALWAYS_DENSE or self._is_stiff):
+                yield from self._batched.kernels(seeds[index:])
+                return
+            frozen = Frozen(self.system.at(time), self.run.split, seed)
+            arguments = (
+                float(seeds.lag_step),
+                int(seeds.lag_counts[index]),
+                self._own_tolerance / 10,
+            )
+            if is_sparse:
+                yield frozen.sparse_kernel(*arguments)
+            elif size > NEVER_DENSE:
+                yield frozen.krylov_kernel(*arguments, MOST_PRODUCTS)
+            else:
+                yield self._krylov_or_dense(frozen, seeds[index : index + 1], arguments)
+
+    def _krylov_or_dense(
+        self, frozen: Frozen, seed: Seeds, arguments: tuple[float, int, float]
+    ) -> Array:
         size = frozen.state.view(float).size
-        arguments = seeds.lag_step, lags, self.tolerance / 10
-        if size > ALWAYS_DENSE and self._has_sparse_jacobian:
-            return frozen.sparse_kernel(*arguments)
-        if size > NEVER_DENSE:
-            return frozen.krylov_kernel(*arguments, MOST_PRODUCTS)
-        if size > ALWAYS_DENSE and not self._is_stiff and frozen.scale_range < WIDEST_RANGE:
-            # The dense route takes a product for each column, and then its exponential.
+        if frozen.scale_range < WIDEST_RANGE:
+            # The dense route takes a product for each column, and then its factors.
             with suppress(TooStiffError):
-                values = frozen.krylov_kernel(*arguments, size + size**3 / 50_000)
+                values = frozen.krylov_kernel(*arguments, size / 4 + size**3 / 1e6)
                 if np.isfinite(values).all():
                     return values
-            self._is_stiff = True
-        return frozen.dense_kernel(*arguments)
+        self._is_stiff = True
+        return next(self._batched.kernels(seed))
 
     @cached_property
     def _has_sparse_jacobian(self) -> bool:
