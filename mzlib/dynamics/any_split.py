@@ -28,7 +28,7 @@ class AnySplitPDE(System):
         return _on_modes(self.pde.linearize(_modes(state)))
 
     def stepper(self, dt: float) -> Map:
-        return _on_modes(etdrk4(self.pde.symbol, self.pde.nonlinear, dt))
+        return _on_modes(self.pde.exponential_stepper(dt))
 
     def takes_fixed_steps(self) -> bool:
         return False
@@ -50,13 +50,13 @@ class _Orthogonal(PseudoOrthogonal):
     system: AnySplitPDE
 
     def stepper(self, dt: float) -> Map:
-        pde = self.system.pde
+        pde, term = self.system.pde, self.system.pde.compiled_nonlinear()
         # A basis projects the real form; a list of modes, the modes themselves.
         form = float if isinstance(self.split, Basis) else complex
 
         def rest(modes: Array) -> Array:
             resolved = _modes(self.split.truncate(modes.view(form)))
-            return pde.nonlinear(modes) - pde.rhs(resolved)
+            return term(modes) - term(resolved) - pde.symbol * resolved
 
         return _on_modes(etdrk4(pde.symbol, rest, dt))
 

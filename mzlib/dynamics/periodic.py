@@ -12,7 +12,7 @@ from mzlib.dynamics.split import Split
 from mzlib.dynamics.system import QuadraticForm
 from mzlib.numerics.arrays import Array
 from mzlib.numerics.flow import Flow
-from mzlib.numerics.steppers import Map, etdrk4
+from mzlib.numerics.steppers import Map
 
 # The share of the strongest mode's amplitude that the finest modes may reach.
 RESOLVED_TAIL = 1e-3
@@ -112,7 +112,14 @@ class ReactingPDE(Semilinear):
         return split.resolved(self.nonlinear(state) - self.nonlinear(split.truncate(state)))
 
     def stepper(self, dt: float) -> Map:
-        return etdrk4(self.symbol, self.nonlinear, dt)
+        return self.exponential_stepper(dt)
+
+    def compiled_nonlinear(self) -> Map:
+        from mzlib.dynamics.polynomial import polynomial_term
+
+        reaction = self._higher.astype(float)
+        reaction[[0, 2]] = self._source[0], self.coupling[0].real
+        return polynomial_term(self.coupling - self.coupling[0], reaction)
 
     def takes_fixed_steps(self) -> bool:
         return False

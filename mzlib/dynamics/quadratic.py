@@ -43,10 +43,21 @@ class Truncation(NamedTuple):
 
 def square(states: Array) -> Array:
     """The modes 1..n of u², from those of u: (..., n)."""
-    grids, rows = _grids(states.shape[-1]), _rows(states)
-    squares = np.empty_like(rows)
-    _squares(rows, grids, zero_packs(len(grids.transform.roots), float), squares)
-    return squares.reshape(states.shape)
+    return squarer(states.shape[-1])(states)
+
+
+def squarer(n: int) -> Map:
+    """`square`, with work space of its own."""
+    grids = _grids(n)
+    work = zero_packs(len(grids.transform.roots), float)
+
+    def squared(states: Array) -> Array:
+        rows = _rows(states)
+        squares = np.empty_like(rows)
+        _squares(rows, grids, work, squares)
+        return squares.reshape(states.shape)
+
+    return squared
 
 
 def compiled_stepper(
@@ -81,7 +92,8 @@ def compiled_stepper(
 
 
 def _rows(states: Array) -> Array:
-    return np.require(states, complex, ["C", "W"]).reshape(-1, states.shape[-1])
+    rows = np.ascontiguousarray(states, complex).reshape(-1, states.shape[-1])
+    return rows if rows.flags.writeable else rows.copy()
 
 
 def _grids(n: int) -> Grids:

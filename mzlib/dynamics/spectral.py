@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import scipy
@@ -39,6 +39,13 @@ class Semilinear(System):
 
     @abstractmethod
     def nonlinear(self, state: Array) -> Array: ...
+
+    @abstractmethod
+    def compiled_nonlinear(self) -> Map:
+        """Its twin for whole states. Each thread needs its own."""
+
+    def exponential_stepper(self, dt: float) -> Map:
+        return etdrk4(self.symbol, self.compiled_nonlinear(), dt)
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,6 +84,15 @@ class SpectralPDE(Semilinear):
 
         return compiled_stepper(self.symbol, self.coupling, dt, self.exponential)
 
+    def exponential_stepper(self, dt: float) -> Map:
+        return replace(self, exponential=True).stepper(dt)
+
+    def compiled_nonlinear(self) -> Map:
+        from mzlib.dynamics.quadratic import squarer
+
+        square = squarer(len(self.symbol))
+        return lambda state: self.coupling * square(state)
+
     def subgrid(self, state: Array, split: Split) -> Array:
         from mzlib.dynamics.quadratic import square
 
@@ -108,7 +124,9 @@ class StiffPseudoOrthogonal(PseudoOrthogonal):
         return self.system.symbol * self.split.unresolved(state) + self.nonlinear(state)
 
     def stepper(self, dt: float) -> Map:
-        return etdrk4(self.split.unresolved(self.system.symbol), self.nonlinear, dt)
+        term, truncate = self.system.compiled_nonlinear(), self.split.truncate
+        symbol = self.split.unresolved(self.system.symbol)
+        return etdrk4(symbol, lambda state: term(state) - term(truncate(state)), dt)
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from mzlib.dynamics.full_order import Run
 from mzlib.dynamics.system import System
 from mzlib.errors import BlowUpError
 from mzlib.numerics import progress
-from mzlib.numerics.arrays import Array
+from mzlib.numerics.arrays import Array, in_stretches
 from mzlib.numerics.halving import LostError
 
 # The share of the tolerance that one step may use. By default that makes it as fine as the run's.
@@ -25,10 +25,10 @@ def pseudo_orthogonal_noise(system: System, run: Run, tolerance: float) -> Array
     noise = []
     try:
         with progress.shown("noise", len(run.time), "step") as advance:
-            for state in orbit:
-                noise.append(system.subgrid(state, run.split))
-                advance(1)
-        return np.array(noise)
+            for states in in_stretches(orbit):
+                noise.append(system.subgrid(states, run.split))
+                advance(len(states))
+        return np.concatenate(noise)
     except LostError as lost:
         raise BlowUpError(
             f"the noise term blows up at t = {run.time[0] + lost.elapsed:.4g}. "

@@ -16,8 +16,8 @@ from mzlib.errors import MzlibError
 from mzlib.numerics.arrays import Array
 
 # The check is part of every run, so a large system gets few seeds.
-STATE_VALUES = 32_768
-FEWEST_SEEDS, MOST_SEEDS = 8, 200
+STATE_VALUES = 2048
+FEWEST_SEEDS, MOST_SEEDS = 12, 200
 NUDGE = 1e-3
 
 
@@ -31,6 +31,7 @@ class Slopes(NamedTuple):
 
 def kernel_slopes(system: System, run: Run) -> Slopes:
     count = np.clip(STATE_VALUES // run.start.size, FEWEST_SEEDS, MOST_SEEDS)
+    count = FEWEST_SEEDS if system.is_differenced else count
     snapshots = np.unique(np.linspace(0, len(run.time) - 1, count).round().astype(int))
     sizes = np.abs(run.u).max(axis=0)
     sizes = np.where(sizes > 1e-9 * sizes.max(), sizes, sizes.max() or 1.0)

@@ -54,6 +54,9 @@ class UserFunction:
             result = self._function(state.copy(), *map(np.copy, others), **self._parameters)
         except (Exception, SystemExit) as error:
             raise user_failure(error, self._setting, self._path) from None
+        is_usual = type(result) is np.ndarray and result.dtype == state.dtype and self._rank == 1
+        if is_usual and result.shape == state.shape:
+            return result
         if hasattr(result, "tocsr") and self._rank == 2:
             from scipy.sparse import csr_array
 

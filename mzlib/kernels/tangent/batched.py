@@ -30,9 +30,9 @@ class Batched:
             split.lift(np.eye(split.resolved(like).view(float).size).view(like.dtype))
         )
         self._read = real_matrix(split.resolved, like)
-        self._needed = np.ones(len(self._read), bool)
+        self._needed: Array = np.ones(len(self._read), bool)
         if isinstance(split, Selection):
-            self._needed = ~self._read.any(axis=1)
+            self._needed = np.count_nonzero(self._read, axis=1) == 0
 
     def kernels(self, seeds: Seeds) -> Iterator[Array]:
         """In the order of the seeds. An overflow is not finite."""

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from mzlib.dynamics.periodic import Equation, ReactingPDE
 from mzlib.dynamics.quadratic import square
 from mzlib.dynamics.spectral import SpectralPDE
 from mzlib.kernels.tangent.banded.step import sample_seeds
@@ -59,3 +60,13 @@ def test_the_compiled_sums_are_the_plain_ones(monkeypatch, stride):
     assert compiled.solved < len(compiled.seeds)
     assert 0 < miss(compiled.memory("rectangle"), plain.memory("rectangle")) < 1e-6
     assert miss(compiled.magnitudes.sums, plain.magnitudes.sums) < 1e-6
+
+
+@pytest.mark.parametrize("n", [3, 37, 128])
+@pytest.mark.parametrize("advection", [0, 1.5])
+@pytest.mark.parametrize("reaction", [{1: 2}, {0: 0.3, 2: -1}, {2: 1, 3: -1, 6: 0.01}])
+def test_the_compiled_polynomial_is_the_plain_one(n, advection, reaction):
+    pde = ReactingPDE(Equation(5.0, {2: 0.1}, advection, reaction), n)
+    states = noise(2, n + 1) / np.sqrt(n)
+    states[:, 0] = states[:, 0].real
+    np.testing.assert_allclose(pde.compiled_nonlinear()(states), pde.nonlinear(states), atol=1e-9)
