@@ -103,8 +103,8 @@ class ReactingPDE(Semilinear):
 
         def product(direction: Array) -> Array:
             v = self._on_grid(direction)
-            quadratic = self.coupling * self._modes(2 * u * v)
-            return self.symbol * direction + quadratic + self._modes(slope * v)
+            image = self.symbol * direction + self._modes(slope * v)
+            return image + self.coupling * self._modes(2 * u * v) if self.coupling.any() else image
 
         return product
 

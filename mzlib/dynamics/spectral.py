@@ -40,9 +40,9 @@ class Semilinear(System):
     @abstractmethod
     def nonlinear(self, state: Array) -> Array: ...
 
-    @abstractmethod
     def compiled_nonlinear(self) -> Map:
-        """Its twin for whole states. Each thread needs its own."""
+        """Its twin for whole states, if it has one. Each thread needs its own."""
+        return self.nonlinear
 
     def exponential_stepper(self, dt: float) -> Map:
         return etdrk4(self.symbol, self.compiled_nonlinear(), dt)

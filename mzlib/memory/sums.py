@@ -39,7 +39,7 @@ class Sums:
         self._trapezoid = np.zeros_like(seeds.state, order="C")
         blocks = np.arange(count) * min(BLOCKS, count) // count
         self.magnitudes = Magnitudes(blocks, seeds.range_lags, modes)
-        self.sampled = np.unique(np.linspace(0, count - 1, np.clip(count // 16, 8, 32)).astype(int))
+        self.sampled = np.unique(np.linspace(0, count - 1, np.clip(count // 64, 8, 16)).astype(int))
         """The seeds that are followed beyond the range, to confirm the memory length."""
         self.sample = Magnitudes(0 * self.sampled, _horizon(seeds), modes)
         self.substeps, self.solved, self.kernel_error = 1, 0, np.nan

@@ -9,6 +9,7 @@ from mzlib.numerics.arrays import Array
 from mzlib.numerics.steppers import Map
 
 MOST_PARTS = 2**16
+MOST_UNCHECKED = 12
 ROUNDING = 1e-14
 
 
@@ -26,10 +27,16 @@ def halving_orbit(
     """The states at `times`, one by one. A step passes if two half steps agree with it."""
     step_of = lru_cache(32)(stepper)
     state, reach, parts = start, abs(start - origin).max(), 1
+    unchecked, checked_gap = 0, 0.0
     yield state
     for begun, gap in zip(times - times[0], np.diff(times), strict=False):
         # Gaps that differ by rounding share their steppers.
         gap, done = float(f"{gap:.11e}"), 0
+        if unchecked and gap == checked_gap:
+            with np.errstate(all="ignore"):
+                state, unchecked = step_of(gap)(state), unchecked - 1
+            yield state
+            continue
         while done < parts:
             half = step_of(gap / parts / 2)
             with np.errstate(all="ignore"):
@@ -45,6 +52,9 @@ def halving_orbit(
                 continue
             # Richardson's extrapolation removes the leading error, which would add up.
             state, reach, done = fine + change / 15, distance, done + 1
+            # Far within the tolerance, whole steps go unchecked while their error could double.
+            margin = allowed / max(4 * error, allowed / 2**MOST_UNCHECKED) if allowed else 0
+            unchecked, checked_gap = int(np.log2(margin)) if parts == 1 < margin else 0, gap
             # A step of fourth order errs 32 times as much at twice the length.
             if 64 * error <= allowed and done % 2 == 0:
                 parts, done = parts // 2, done // 2
