@@ -51,7 +51,7 @@ class Block:
         if self.sources.shape[1] == 1:
             yield from enumerate(map(self.whole, range(len(self.lengths))))
             return
-        count = max(1, MOST_VALUES // self.pool[0].size)
+        count = max(1, MOST_VALUES // (self.lengths.max() * self.pool.shape[2]))
         for first in range(0, len(self.lengths), count):
             some = slice(first, first + count)
             used = np.unique(self.sources[some])

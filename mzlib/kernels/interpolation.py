@@ -30,6 +30,9 @@ WITNESS_SHARE = 0.3
 SINGLE_ROUNDING = 2e-6
 CHECKED_LAGS = 96
 BATCH_BYTES = 100e6
+# Where nodes lie close, several batches make one round, up to about this many seeds.
+ROUND_SEEDS = 192
+SMALL_BYTES = 200_000
 
 
 def interpolated(
@@ -68,7 +71,10 @@ class _Stretch:
         sizes, spans = np.abs(self._witness).max(axis=0), np.abs(self._witness - self._witness[0])
         self._witness_limits = 1e-3 * sizes, spans.max(axis=0), 1e-14 * (10 * sizes + sizes.max())
         self._time = (seeds.time - seeds.time[0]) / (seeds.time[1] - seeds.time[0])
-        self._pool, self._slots = Pool(), dict[int, int]()
+        self._pool, self._slots = (
+            Pool(6 * self._batch, seeds.range_lags),
+            dict[int, int](),
+        )
         self._is_open = np.ones(len(seeds), bool)
         self._front, self._spacing = -1, float(np.clip(len(seeds) // 24, 2, 4))
 
@@ -95,11 +101,16 @@ class _Stretch:
 
     def _next_nodes(self, halves: list[int]) -> list[int]:
         """The middles of gaps that failed, in a batch that is filled up with nodes further on."""
-        last, size = len(self._seeds) - 1, self._pool.values[:1].nbytes
+        last, size = (
+            len(self._seeds) - 1,
+            self._pool.values[:1, : self._pool.lengths.max(initial=0)].nbytes,
+        )
         is_large = (
             not size and self._seeds.range_lags * self._seeds.state[0].nbytes > BATCH_BYTES / 8
         )
         batch = 2 if is_large else int(np.clip(BATCH_BYTES // max(size, 1), 2, self._batch))
+        if size and 2 * batch * self._spacing < ROUND_SEEDS and size < SMALL_BYTES:
+            batch *= int(min(ROUND_SEEDS // (batch * self._spacing), 4))
         new = sorted(halves)
         while self._front < last and (not new or len(new) % batch):
             if new and len(self._slots) > 2 * (batch + NODES):

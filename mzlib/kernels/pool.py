@@ -5,11 +5,16 @@ import numpy as np
 from mzlib.kernels.seeds import SeedKernel
 from mzlib.numerics.arrays import Array
 
+# Growing is slow, but so is touching fresh pages.
+ROOM_BYTES = 16_000_000
+
 
 class Pool:
     """Kernels lie side by side in `values` (slot, lag, m), and slots are used again."""
 
-    def __init__(self) -> None:
+    def __init__(self, slots: int, lags: int) -> None:
+        """It starts with room for these, as far as that is small, and grows beyond them."""
+        self._first_slots, self._most_lags = slots, lags
         self.values = np.zeros((0, 1, 0), np.float32)
         self.lengths, self.owners = np.zeros(0, int), np.zeros(0, int)
         self.is_cut = np.zeros(0, bool)
@@ -19,8 +24,11 @@ class Pool:
         slots, lags, _ = self.values.shape
         dtype = np.result_type(self.values, kernel.values)
         if not self._free or len(kernel.values) > lags or dtype != self.values.dtype:
-            lags = lags if len(kernel.values) <= lags else len(kernel.values) * 9 // 8
-            more = 0 if self._free else max(4, slots // 3)
+            more = 0 if self._free else max(4, slots // 2)
+            if not slots:
+                more = int(np.clip(ROOM_BYTES // kernel.values.nbytes, more, self._first_slots))
+            if len(kernel.values) > lags:
+                lags = max(min(2 * len(kernel.values), self._most_lags), len(kernel.values))
             self._grow(more, (slots + more, lags, kernel.values.shape[1]), dtype)
         slot, length = self._free.pop(), len(kernel.values)
         self.values[slot, :length] = kernel.values

@@ -33,7 +33,7 @@ def summing(
     stride = int(seeds.snapshot[1] - seeds.snapshot[0])
     for block in interpolated(method, solve, shard, stride, is_inert):
         sums.add(block)
-        for index in np.flatnonzero(np.isin(block.snapshot, sampled)).tolist():
+        for index in np.flatnonzero((block.snapshot[:, None] == sampled).any(axis=1)).tolist():
             if block.lengths[index] <= short and not block.is_cut[index]:
                 sums.add_to_sample(block.snapshot[index], block.whole(index), lags)
             else:
