@@ -19,14 +19,15 @@ _NEGLIGIBLE = 1e-4
 
 
 def derivative_doubts(system: System, run: Run) -> list[str]:
-    if system.by_differences(SHORTENED) is None:
+    if system.at(run.time[0]).by_differences(SHORTENED) is None:
         return []
     system, duration = sized_like(system, run), run.time[-1] - run.time[0]
     worst, where = LARGEST_MISS, ""
     for snapshot in np.unique(np.linspace(0, len(run.time) - 1, SEEDS).astype(int)):
         # Where there is no derivative at all, the kernel stage says why.
         with np.errstate(all="ignore"), suppress(MzlibError):
-            misses = _misses(system, run.split, run.split.lift(run.u[snapshot]), duration)
+            state = run.split.lift(run.u[snapshot])
+            misses = _misses(system.at(float(run.time[snapshot])), run.split, state, duration)
             if misses.max() > worst:
                 worst = misses.max()
                 where = f"component {misses.argmax() + 1} at t = {run.time[snapshot]:.4g}"

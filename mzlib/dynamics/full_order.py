@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from mzlib.dynamics.reference import measured_from
 from mzlib.dynamics.split import Basis, Split
 from mzlib.dynamics.system import System
 from mzlib.errors import BlowUpError
@@ -44,7 +45,7 @@ class Run:
     u: Array
     subgrid: Array
     start: Array
-    """The whole first state (n,), whose unresolved part causes the noise."""
+    """The whole first state (n,), less `split.origin`. Its unresolved part causes the noise."""
     picture: Picture
     states: Array | None = None
     """Every whole state (time, n), kept only for a kernel method that follows the run."""
@@ -64,17 +65,21 @@ def solve(
     steps: int,
     keep_states: bool = False,
     progress: Progress = silent,
+    begins: float = 0.0,
 ) -> Run:
-    """Step the system from `start`, at t = 0."""
-    march = March(system, start[np.newaxis], dt, STEP_ERROR, ORBIT_ERROR)
-    time, states = np.arange(steps + 1) * dt, _followed(march, steps)
+    """Step the system from `start`, at t = `begins`."""
+    march = March(system, start[np.newaxis], dt, STEP_ERROR, ORBIT_ERROR, begins=begins)
+    time, states = begins + np.arange(steps + 1) * dt, _followed(march, steps)
     run = record(system, split, time, dt, states, keep_states, progress)
     return replace(run, substeps=int(march.substeps[0]))
 
 
-def solution(system: System, start: Array, dt: float, steps: int) -> Iterator[Array]:
-    """The states at t = 0, dt, …, a few at a time."""
-    return _followed(March(system, start[np.newaxis], dt, STEP_ERROR, ORBIT_ERROR), steps)
+def solution(
+    system: System, start: Array, dt: float, steps: int, begins: float = 0.0
+) -> Iterator[Array]:
+    """The states at t = `begins`, `begins` + dt, …, a few at a time."""
+    march = March(system, start[np.newaxis], dt, STEP_ERROR, ORBIT_ERROR, begins=begins)
+    return _followed(march, steps)
 
 
 def _followed(march: March, steps: int) -> Iterator[Array]:
@@ -100,10 +105,16 @@ def record(
     keep_states: bool = False,
     progress: Progress = silent,
 ) -> Run:
-    """Reduce the states at `time`, which arrive a few at a time as (times, n), to a run."""
+    """Reduce the states at `time`, which arrive a few at a time as (times, n), to a run.
+
+    The system and the states are the user's own. The run is measured from `split.origin`.
+    """
     u, subgrid, kept, drawn = [], [], [], []
     split, done = split.settled(), 0
+    system = measured_from(system, split.origin)
     for states in stretches:
+        if split.origin is not None:
+            states = states - split.origin
         if not done:
             start, envelope = states[0].copy(), abs(states[0])
             every = -(-len(time) * min(2 * start.size + 2, PICTURE_COLUMNS) // PICTURE_VALUES)
@@ -124,14 +135,17 @@ def record(
 
 
 def sized_like(system: System, run: Run) -> System:
-    """The system, with scales that hold for the run and for its seeds."""
+    """The system from the run's origin, with scales that hold for the run and for its seeds."""
+    system = measured_from(system, run.split.origin)
     if run.envelope is None:
         return system
     seeds = run.split.lift(run.u[np.linspace(0, len(run.u) - 1, SIZED_SEEDS + 1).astype(int)[1:]])
     envelope = run.envelope
     if isinstance(run.split, Basis):
         # A projection spreads each variable over those that share a vector with it.
-        envelope = np.maximum(envelope, abs(run.split.vectors).max(axis=1) * abs(run.u).max())
+        # Weighted vectors may each have a unit of their own.
+        reach = abs(run.u).max(axis=None if run.split.duals is None else 0)
+        envelope = np.maximum(envelope, (abs(run.split.vectors) * reach).max(axis=1))
     step = (run.time[-1] - run.time[0]) / (len(run.time) - 1)
     return system.sized_by(envelope, np.vstack([run.start, seeds]), step)
 
@@ -147,12 +161,12 @@ def explained_by(warnings: list[str]) -> Iterator[None]:
 
 def _finite_subgrid(system: System, split: Split, states: Array, time: Array) -> Array:
     with np.errstate(all="ignore"):
-        subgrid = system.subgrid(states, split)
+        subgrid = system.subgrid_along(time[: len(states)], states, split)
     if not (finite := np.isfinite(subgrid).all(axis=1)).all():
         raise BlowUpError(
             f"the subgrid term is not finite at t = {time[finite.argmin()]:.4g}. It needs the "
             "right-hand side where the unresolved variables are zero; if that has no value, "
-            "measure them from a typical one. If the solution overflows, lower `t_final`."
+            "set `reference` to a typical state. If the solution overflows, lower `t_final`."
         )
     return subgrid
 

@@ -38,16 +38,18 @@ class FunctionSystem(System):
     """How much rounding may change each component of R, at states of those scales."""
     first_step: float = FIRST_STEP
     """Of differences, as a share of the scales."""
+    is_vectorized: bool = False
+    """Whether `function` also takes states (state, n), and `jvp` such directions."""
 
     def rhs(self, state: Array) -> Array:
-        return _each(self.function, state)
+        return self._each(self.function, state)
 
     def linearize(self, state: Array) -> Map:
         if self.jacobian:
             matrix = self.jacobian(state)
             return lambda v: (matrix @ v.reshape(-1, state.size).T).T.reshape(v.shape)
         if jvp := self.jvp:
-            return lambda directions: _each(lambda v: jvp(state, v), directions)
+            return lambda directions: self._each(lambda v: jvp(state, v), directions)
         scales = self.scales(state)
         return lambda directions: _each(lambda v: self._differenced(state, v, scales), directions)
 
@@ -73,7 +75,7 @@ class FunctionSystem(System):
         terms = np.nan_to_num(probe.spread(sizes), posinf=0)
         return replace(self, sizes=sizes, noise=4 * _EPSILON * terms)
 
-    def by_differences(self, shortened: float) -> "FunctionSystem":
+    def by_differences(self, shortened: float) -> "FunctionSystem | None":
         return replace(self, jacobian=None, jvp=None, first_step=FIRST_STEP / shortened)
 
     def takes_fixed_steps(self) -> bool:
@@ -82,22 +84,36 @@ class FunctionSystem(System):
     def orbit(
         self, start: Array, times: Array, tolerance: float, origin: Array | None = None
     ) -> Iterator[Array]:
-        step = times[1] - times[0]
+        with np.errstate(all="ignore"):
+            speeds = abs(self.function(start))
+        system, negligible = self.sized_for(start, speeds, times[1] - times[0], tolerance)
+        return scipy_orbit(
+            lambda _, state: self.function(state),
+            lambda _, state: system.real_jacobian(state),
+            start,
+            times,
+            tolerance,
+            negligible,
+        )
+
+    def sized_for(
+        self, start: Array, speeds: Array, step: float, tolerance: float
+    ) -> tuple["FunctionSystem", Array]:
+        """The system with scales for a run from `start`, and the error that each variable bears."""
         system = self
         if self.sizes is None:
             # The first move gives a size to what a source drives from zero.
-            with np.errstate(all="ignore"):
-                moves = np.where(start == 0, np.nan_to_num(step * abs(self.function(start))), 0)
+            moves = np.where(start == 0, np.nan_to_num(step * speeds), 0)
             sizes = abs(start) + np.minimum(moves, abs(start).max() or np.inf)
             system = self.sized_by(sizes, start[np.newaxis], step)
         rounding = Probe(self.function, start[np.newaxis]).rounding()
         negligible = np.maximum(
             _BELOW_SCALE * tolerance * system.scales(start), 10 * step * rounding
         )
-        return scipy_orbit(self.rhs, system.real_jacobian, start, times, tolerance, negligible)
+        return system, negligible
 
     def orthogonal(self, split: Split) -> Flow:
-        return _Orthogonal(self, split)
+        return FunctionOrthogonal(self, split)
 
     def real_jacobian(self, state: Array) -> Any:
         """J as a matrix on the state's real and imaginary parts."""
@@ -109,6 +125,11 @@ class FunctionSystem(System):
         times_i = np.array([[0, -1], [1, 0]])
         return scipy.sparse.kron(matrix.real, np.eye(2)) + scipy.sparse.kron(matrix.imag, times_i)
 
+    def _each(self, function: Map, states: Array) -> Array:
+        if self.is_vectorized and states.ndim > 1:
+            return function(states.reshape(-1, states.shape[-1])).reshape(states.shape)
+        return _each(function, states)
+
     def _differenced(self, state: Array, direction: Array, scales: Array) -> Array:
         image = directional_derivative(
             self.function, state, direction, self.first_step * scales, self.noise
@@ -117,14 +138,15 @@ class FunctionSystem(System):
             raise InputError(
                 f"rhs: component {np.isfinite(image).argmin() + 1} is not finite on both sides of "
                 "a state that the kernel needs, such as one whose unresolved variables are zero. "
-                "Give `jacobian`, or measure those variables from a value where it is smooth."
+                "Give `jacobian`, or set `reference` to a state where it is smooth."
             )
         return image
 
 
 @dataclass(frozen=True)
-class _Orthogonal(PseudoOrthogonal):
-    system: FunctionSystem
+class FunctionOrthogonal(PseudoOrthogonal):
+    system: Any
+    """A `FunctionSystem`, perhaps shifted."""
 
     def orbit(
         self, start: Array, times: Array, tolerance: float, origin: Array | None = None
@@ -134,8 +156,8 @@ class _Orthogonal(PseudoOrthogonal):
         scales = self.system.scales(start)
         share = abs((start - centre) / scales).max()
         distances = scipy_orbit(
-            lambda distance: self.rhs(centre + distance),
-            lambda distance: self._real_jacobian(centre + distance),
+            lambda _, distance: self.rhs(centre + distance),
+            lambda _, distance: self._real_jacobian(centre + distance),
             start - centre,
             times,
             tolerance,

@@ -1,11 +1,11 @@
 """The proper orthogonal decomposition of a run."""
 
-from collections.abc import Callable, Iterable
-from functools import cached_property
+from collections.abc import Iterable
 
 import numpy as np
 
-from mzlib.dynamics.split import Basis, Split
+from mzlib.dynamics.split import Basis
+from mzlib.dynamics.weights import Weights
 from mzlib.errors import InputError
 from mzlib.numerics.arrays import Array
 
@@ -16,34 +16,6 @@ VALUES_AT_ONCE = 2**22
 WEAKEST = 1e-9
 
 
-class Pod(Split):
-    """The leading m directions of the states that `stretches()` gives, found when first needed.
-
-    With `has_mean`, the first variable is resolved besides, as mode 0.
-    """
-
-    def __init__(
-        self, m: int, stretches: Callable[[], Iterable[Array]], has_mean: bool = False
-    ) -> None:
-        self.modes = np.arange(0 if has_mean else 1, m + 1)
-        self._m, self._stretches, self._has_mean = m, stretches, has_mean
-
-    def settled(self) -> Basis:
-        return self._basis
-
-    def resolved(self, state: Array) -> Array:
-        return self._basis.resolved(state)
-
-    def lift(self, resolved: Array) -> Array:
-        return self._basis.lift(resolved)
-
-    @cached_property
-    def _basis(self) -> Basis:
-        if not self._has_mean:
-            return Basis(leading_vectors(self._stretches(), self._m), self.modes)
-        return with_mean(leading_vectors((states[:, 1:] for states in self._stretches()), self._m))
-
-
 def with_mean(vectors: Array) -> Basis:
     """The first variable as mode 0, and then these vectors (n − 1, m) of the others."""
     padded = np.pad(vectors, ((1, 0), (1, 0)))
@@ -51,21 +23,32 @@ def with_mean(vectors: Array) -> Basis:
     return Basis(padded, np.arange(padded.shape[1]))
 
 
-def leading_vectors(stretches: Iterable[Array], m: int) -> Array:
-    """The first m left singular vectors (n, m) of the snapshots. No mean is subtracted."""
+def leading_vectors(stretches: Iterable[Array], m: int, weights: Weights | None = None) -> Array:
+    """The first m left singular vectors (n, m) of the snapshots, orthonormal in `weights`."""
     kept, rows = m + SPARE_VECTORS, []
     for states in stretches:
-        rows += list(states)
+        rows += list(states * weights.roots if weights else states)
         if len(rows) > max(3 * kept, VALUES_AT_ONCE // states.shape[1]):
-            _, strengths, directions = np.linalg.svd(np.array(rows), full_matrices=False)
-            rows = list(strengths[:kept, np.newaxis] * directions[:kept])
-    _, strengths, directions = np.linalg.svd(np.array(rows), full_matrices=False)
+            rows = list(_folded(np.array(rows), kept))
+    # LAPACK is far quicker on a tall matrix than on a wide one.
+    vectors, strengths, _ = np.linalg.svd(np.array(rows).T, full_matrices=False)
+    if weights:
+        vectors = vectors / weights.roots[:, np.newaxis]
+        triangle = weights.triangle(vectors)
+        turn, strengths, _ = np.linalg.svd(triangle * strengths)
+        vectors = vectors @ np.linalg.solve(triangle, turn[:, :m])
     if (rank := int((strengths > WEAKEST * strengths[0]).sum())) < m:
         raise InputError(
             f"m: the run moves in only {rank} directions, so it has no POD basis of {m}. "
             "Lower `m`, or start from a richer state."
         )
-    vectors = directions[:m].T
+    vectors = vectors[:, :m]
     # The sign of a singular vector is arbitrary, and would differ between machines.
     largest = vectors[abs(vectors).argmax(axis=0), np.arange(m)]
     return vectors * (abs(largest) / largest)
+
+
+def _folded(rows: Array, kept: int) -> Array:
+    """The leading right singular vectors, times their singular values."""
+    turn = np.linalg.svd(np.linalg.qr(rows.T, mode="r"), full_matrices=False)[2]
+    return turn[:kept].conj() @ rows

@@ -1,7 +1,9 @@
 """Which part of the state is resolved."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -13,6 +15,8 @@ class Split(ABC):
 
     modes: Array
     """The labels of the m resolved variables, as the user sees them."""
+    origin: Array | None = None
+    """The reference state (n,), from which the states of a run are measured."""
 
     @abstractmethod
     def resolved(self, state: Array) -> Array:
@@ -30,6 +34,11 @@ class Split(ABC):
         """(0, φ̃)"""
         return state - self.truncate(state)
 
+    def frame(self) -> tuple[Array, Array]:
+        """Columns (n, m) V and D, for which `truncate` is V Dᴴ."""
+        vectors = self.lift(np.eye(len(self.modes))).T
+        return vectors, vectors
+
     def settled(self) -> "Split":
         """The split as plain arrays. One that depends on the run is worked out now."""
         return self
@@ -42,6 +51,7 @@ class Selection(Split):
     indices: Array
     size: int
     modes: Array
+    origin: Array | None = None
 
     @classmethod
     def first(cls, m: int, size: int) -> "Selection":
@@ -58,13 +68,36 @@ class Selection(Split):
 
 @dataclass(frozen=True, eq=False)
 class Basis(Split):
-    """The span of the orthonormal columns of `vectors` (n, m) is resolved."""
+    """The span of the columns V of `vectors` (n, m) is resolved, with VᴴWV = I."""
 
     vectors: Array
     modes: Array
+    duals: Array | None = None
+    """W V, if W is not the identity."""
+    origin: Array | None = None
 
     def resolved(self, state: Array) -> Array:
-        return state @ self.vectors.conj()
+        duals = self.frame()[1]
+        return state @ (duals.conj() if np.iscomplexobj(duals) else duals)
+
+    def frame(self) -> tuple[Array, Array]:
+        return self.vectors, self.vectors if self.duals is None else self.duals
 
     def lift(self, resolved: Array) -> Array:
         return resolved @ self.vectors.T
+
+
+class Deferred(Split):
+    """A split that depends on the run, and is found when first needed."""
+
+    def __init__(self, modes: Array, find: Callable[[], Split]) -> None:
+        self.modes, self._find = modes, cache(find)
+
+    def settled(self) -> Split:
+        return self._find()
+
+    def resolved(self, state: Array) -> Array:
+        return self.settled().resolved(state)
+
+    def lift(self, resolved: Array) -> Array:
+        return self.settled().lift(resolved)

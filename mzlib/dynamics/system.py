@@ -51,12 +51,19 @@ class System(Flow):
         return True
 
     def at(self, time: float) -> "System":
-        """The system with its time frozen."""
+        """The system with its time frozen. One that is not autonomous is evaluated only so."""
         return self
 
     def subgrid(self, state: Array, split: Split) -> Array:
         """w = R̂(φ) − R̂(φ̂)"""
         return split.resolved(self.rhs(state) - self.rhs(split.truncate(state)))
+
+    def subgrid_along(self, times: Array, states: Array, split: Split) -> Array:
+        """w of states (time, n), each at its own time."""
+        if self.is_autonomous:
+            return self.subgrid(states, split)
+        pairs = zip(times, states, strict=True)
+        return np.array([self.at(time).subgrid(state, split) for time, state in pairs])
 
     def kernel_at_lag_zero(self, state: Array, split: Split) -> Array:
         """J₁₂ R̃ at one fully resolved state (n,)."""

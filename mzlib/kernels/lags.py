@@ -24,7 +24,7 @@ def choose_lag_step(
     """A whole part of the snapshots' spacing that is at most `longest`, and any doubts."""
     gaps, span = np.diff(time), time[-1] - time[0]
     spacing = float(span / len(gaps))
-    typical, fastest = _rates(system, split, u)
+    typical, fastest = _rates(system, split, time, u)
     needed = math.ceil(spacing * fastest / STEP_TIMES_RATE)
     affordable = max(1, min(MOST_LAGS, MOST_KERNEL_VALUES // u.size) // len(gaps))
     step = spacing / max(min(needed, affordable), math.ceil(spacing / longest - 1e-6), 1)
@@ -47,7 +47,7 @@ def choose_lag_step(
 
 def stiffness_doubts(system: System, run: Run) -> list[str]:
     """A solver that picks its own steps accepts a dt that is far too long for the kernel."""
-    typical, _ = _rates(sized_like(system, run), run.split, run.u)
+    typical, _ = _rates(sized_like(system, run), run.split, run.time, run.u)
     if run.lag_step * typical <= 1:
         return []
     return [
@@ -58,16 +58,18 @@ def stiffness_doubts(system: System, run: Run) -> list[str]:
     ]
 
 
-def _rates(system: System, split: Split, seeds: Array) -> tuple[float, float]:
+def _rates(system: System, split: Split, times: Array, seeds: Array) -> tuple[float, float]:
     """How fast the kernel changes at lag 0: over all modes, and in the fastest."""
     kernel = np.zeros((3, seeds.shape[1]))  # Σ |K|, Σ |K′| and Σ |K″| over the seeds
     hidden = np.zeros(3)  # the same for the unresolved state behind it
-    for state in split.lift(seeds[:: -(-len(seeds) // SAMPLES)]):
+    every = -(-len(seeds) // SAMPLES)
+    for time, state in zip(times[::every], split.lift(seeds[::every]), strict=True):
+        frozen = system.at(time)
         with np.errstate(all="ignore"):
-            vector = split.unresolved(system.rhs(state))
+            vector = split.unresolved(frozen.rhs(state))
         if not np.isfinite(vector).all():
             continue  # The kernel stage explains this.
-        jacobian, scales = system.linearize(state), system.scales(state)
+        jacobian, scales = frozen.linearize(state), frozen.scales(state)
         for order in range(3):
             hidden[order] += np.linalg.norm(vector / scales)
             image = jacobian(vector)

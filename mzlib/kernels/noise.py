@@ -19,7 +19,11 @@ LOOSEST_SHARE = 1
 
 
 def pseudo_orthogonal_noise(system: System, run: Run, tolerance: float) -> Array:
-    """F(φ(0), t): the resolved right-hand side along the pseudo orthogonal equation."""
+    """F(φ(0), t): the resolved right-hand side along the pseudo orthogonal equation.
+
+    Time is a resolved variable, which that equation leaves where it starts.
+    """
+    system = system.at(run.time[0])
     flow, origin = system.orthogonal(run.split), run.split.truncate(run.start)
     orbit = flow.orbit(run.start, run.time, _step_share(system, run) * tolerance, origin)
     noise = []

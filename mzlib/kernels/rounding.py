@@ -23,11 +23,13 @@ def rounding_of_subgrid(system: System, run: Run) -> Array:
     parts = np.array_split(np.arange(len(run.u)), min(SAMPLES, len(run.u)))
     change = np.zeros(run.u.shape[1])
     for part in parts:
-        state = split.lift(run.u[part[strengths[part].argmax()]]) + hidden
-        jitter = 1 + 4 * np.finfo(float).eps * random.choice([-1, 1], state.size)
+        snapshot = part[strengths[part].argmax()]
+        state, frozen = split.lift(run.u[snapshot]) + hidden, system.at(run.time[snapshot])
+        whole = state if split.origin is None else abs(state) + abs(split.origin)
+        jitter = 4 * np.finfo(float).eps * random.choice([-1, 1], state.size) * whole
         # No run passes through this state, so a user's function may well fail on it.
         with np.errstate(all="ignore"), suppress(MzlibError):
-            first, second = system.subgrid(np.stack([state, state * jitter]), split)
+            first, second = frozen.subgrid(np.stack([state, state + jitter]), split)
             change = np.maximum(change, np.nan_to_num(np.abs(first - second), posinf=0))
     return MARGIN * mode_sizes(change, mode_starts(split.modes))
 

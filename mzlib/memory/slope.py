@@ -3,6 +3,7 @@
 The paper's slope is J₁₂ J₂₂ R̃. The true one has a further term (R·∇J₁₂) R̃, since J₁₂ changes as
 the state moves. That term has two parts: the resolved state drifts, which gives (R̂·∇J₁₂) R̃, and
 unresolved variables interact, which gives (R̃·∇J₁₂) R̃. The second vanishes if w is linear in φ̃.
+Time is a resolved variable, so a J₁₂ that depends on it adds to the drift.
 """
 
 from contextlib import suppress
@@ -39,28 +40,37 @@ def kernel_slopes(system: System, run: Run) -> Slopes:
     for index, snapshot in enumerate(snapshots):
         # A user's function may fail beside the run. That must cost only this check.
         with np.errstate(all="ignore"), suppress(MzlibError):
-            found[:, index] = _at_seed(system, run, run.u[snapshot], sizes)
+            found[:, index] = _at_seed(system, run, snapshot, sizes)
     return Slopes(run.time[snapshots], found)
 
 
-def _at_seed(system: System, run: Run, seed: Array, sizes: Array) -> Array:
-    split, state = run.split, run.split.lift(seed)
-    velocity, jacobian = system.rhs(state), system.linearize(state)
+def _at_seed(system: System, run: Run, snapshot: int, sizes: Array) -> Array:
+    split, state, now = run.split, run.split.lift(run.u[snapshot]), run.time[snapshot]
+    frozen = system.at(now)
+    velocity, jacobian = frozen.rhs(state), frozen.linearize(state)
     source = split.unresolved(velocity)
     turned = split.unresolved(jacobian(source))
 
     def change_along(direction: Array, rate: float) -> Array:
         """(direction·∇J₁₂) R̃, over a time that is short beside 1/rate, whatever the units."""
         time = NUDGE / max(rate, 1 / (run.time[-1] - run.time[0]))
-        ahead, behind = (system.linearize(state + t * direction)(source) for t in (time, -time))
+        ahead, behind = (frozen.linearize(state + t * direction)(source) for t in (time, -time))
         return split.resolved(ahead - behind) / (2 * time)
+
+    def change_in_time() -> Array | float:
+        """(∂J₁₂/∂t) R̃, within the run, since a function may have no value outside it."""
+        if system.is_autonomous or system.constant_jacobian() is not None:
+            return 0.0
+        times = np.clip(now + NUDGE * run.lag_step * np.array([1, -1]), run.time[0], run.time[-1])
+        ahead, behind = (system.at(time).linearize(state)(source) for time in times)
+        return split.resolved(ahead - behind) / (times[0] - times[1])
 
     drift_rate = np.abs(split.resolved(velocity) / sizes).max()
     own_rate = np.abs(turned).max() / np.abs(source).max() if source.any() else 0.0
     return np.stack(
         [
             split.resolved(jacobian(turned)),
-            change_along(velocity - source, drift_rate),
+            change_along(velocity - source, drift_rate) + change_in_time(),
             change_along(source, max(drift_rate, own_rate)),
         ]
     )

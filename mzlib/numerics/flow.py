@@ -11,7 +11,10 @@ from mzlib.numerics.steppers import Map, rk4
 
 
 class Flow(ABC):
-    """An autonomous equation that can be stepped. States are (..., n), real or complex."""
+    """An equation that can be stepped. States are (..., n), real or complex.
+
+    One that depends on time takes no fixed steps, and reads it from the `times` of its `orbit`.
+    """
 
     @abstractmethod
     def rhs(self, state: Array) -> Array:

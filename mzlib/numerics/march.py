@@ -22,6 +22,7 @@ class March:
     A step passes if halving it moves the state by less than `limit` times the solution's
     largest distance from `origin`. Each row is subdivided on its own, so none depends on another.
     A flow that takes no fixed steps picks its own, within `own_limit` or else `limit`.
+    If it depends on time, `begins` gives each row's first.
     """
 
     def __init__(
@@ -32,12 +33,14 @@ class March:
         limit: float,
         own_limit: float | None = None,
         origin: Array | None = None,
+        begins: Array | float = 0.0,
     ) -> None:
         self.substeps = np.ones(len(start), int)
         self._flow, self._own_limit = flow, own_limit or limit
         self._stepper = cache(lambda parts: flow.stepper(dt / parts))
         self._state, self._dt, self._limit = start, dt, limit
         self._origin = np.zeros_like(start) if origin is None else origin
+        self._begins = np.broadcast_to(begins, len(start))
         self._reach = _size(start - self._origin)
 
     def stretches(self, steps: int | Array) -> Iterator[Array]:
@@ -53,7 +56,7 @@ class March:
         return in_stretches(map(np.array, zip(*rows, strict=True)))
 
     def _own(self, row: int, steps: int, most: int) -> Iterator[Array]:
-        state, times = self._state[row], np.arange(steps + 1) * self._dt
+        state, times = self._state[row], self._begins[row] + np.arange(steps + 1) * self._dt
         orbit = self._flow.orbit(state, times, self._own_limit, self._origin[row])
         try:
             for state in orbit if steps else [self._state[row]]:

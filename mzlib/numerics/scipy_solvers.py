@@ -8,7 +8,6 @@ import scipy
 
 from mzlib.numerics.arrays import Array
 from mzlib.numerics.halving import LostError
-from mzlib.numerics.steppers import Map
 
 MOST_STEPS_BETWEEN_TIMES = 20_000
 _STEPS_BETWEEN_CHECKS = 40
@@ -19,39 +18,46 @@ _NEWTON_SHARE = 0.03
 
 
 def scipy_orbit(
-    rhs: Map,
-    jacobian: Callable[[Array], Any],
+    rhs: Callable[[float, Array], Array],
+    jacobian: Callable[[float, Array], Any],
     start: Array,
     times: Array,
     tolerance: float,
     negligible: Array,
     implicit_floor: Array | float = 0.0,
+    longest_step: float = np.inf,
 ) -> Iterator[Array]:
     """The states at `times`, one by one. `negligible` is the absolute tolerance of each variable.
 
     An implicit solver's is at least `implicit_floor`, since its long steps add up more rounding.
-    Complex states are solved as pairs of reals, on which `jacobian(state)` is the matrix.
+    Complex states are solved as pairs of reals, on which `jacobian(time, state)` is the matrix.
     """
 
     def as_state(reals: Array) -> Array:
         return np.ascontiguousarray(reals).view(start.dtype)
 
-    def velocity(_: float, reals: Array) -> Array:
-        return rhs(as_state(reals)).view(float)
+    def velocity(elapsed: float, reals: Array) -> Array:
+        return rhs(times[0] + elapsed, as_state(reals)).view(float)
+
+    def matrix(elapsed: float, reals: Array) -> Any:
+        return jacobian(times[0] + elapsed, as_state(reals))
 
     elapsed = times - times[0]
     parts = 2 if np.iscomplexobj(start) else 1
     floor = np.repeat(negligible, parts)
     options = {"t_bound": elapsed[-1], "rtol": max(tolerance, 1e-13), "atol": floor}
+    if longest_step < np.inf:
+        # SciPy's own first step may look past the last time, where an input has ended.
+        options |= {"max_step": longest_step, "first_step": 1e-3 * elapsed[1]}
     yield start
-    if not np.isfinite(rhs(start)).all():
+    if not np.isfinite(rhs(times[0], start)).all():
         raise LostError(0, 0.0)
     with np.errstate(all="ignore"):
         solver = scipy.integrate.DOP853(velocity, 0.0, start.view(float), **options)
     reached, steps, steps_at_last_time = 1, 0, 0
     while reached < len(elapsed):
         with np.errstate(all="ignore"):
-            _aim(solver, *elapsed[reached - 1 : reached + 1])
+            _aim(solver, elapsed[reached - 1], elapsed[reached], longest_step)
             solver.step()
             steps += 1
             if solver.status == "failed" or steps - steps_at_last_time > MOST_STEPS_BETWEEN_TIMES:
@@ -62,23 +68,21 @@ def scipy_orbit(
                 raise LostError(0, solver.t_old)
             if steps % _STEPS_BETWEEN_CHECKS == 0 and _is_held_back(solver, floor / tolerance):
                 options["atol"] = np.repeat(np.maximum(negligible, implicit_floor), parts)
-                solver = scipy.integrate.Radau(
-                    velocity, solver.t, solver.y, jac=lambda _, y: jacobian(as_state(y)), **options
-                )
+                solver = scipy.integrate.Radau(velocity, solver.t, solver.y, jac=matrix, **options)
                 solver.newton_tol = _NEWTON_SHARE
         if due.size:
             reached, steps_at_last_time = reached + due.size, steps
             yield from map(as_state, states)
 
 
-def _aim(solver: Any, previous: float, time: float) -> None:
+def _aim(solver: Any, previous: float, time: float, longest: float) -> None:
     """Make an explicit solver's short steps end on `time`.
 
     Where stability limits them, what it interpolates within one errs far beyond its tolerance.
     """
     if isinstance(solver, scipy.integrate.DOP853):
         left, is_short = (time - solver.t) * (1 + 1e-9), solver.h_abs < time - previous
-        solver.max_step = left / np.ceil(left / solver.h_abs) if is_short else np.inf
+        solver.max_step = left / np.ceil(left / solver.h_abs) if is_short else longest
 
 
 def _is_held_back(solver: Any, scales: Array) -> bool:

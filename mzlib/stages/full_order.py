@@ -27,7 +27,14 @@ def run_full_order(
             run = observed_run(system, split, problem.observed, dt, keep_states, advance)
         else:
             run = full_order.solve(
-                system, split, problem.start, dt, problem.steps, keep_states, advance
+                system,
+                split,
+                problem.start,
+                dt,
+                problem.steps,
+                keep_states,
+                advance,
+                problem.begins,
             )
     warnings = [*problem.warnings, *run.warnings, *derivative_doubts(system, run)]
     if not problem.observed and not system.takes_fixed_steps():

@@ -1,5 +1,6 @@
 """The arrays and snapshots that settings hold or name."""
 
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -53,6 +54,18 @@ def given_array(value: Any, setting: str, folder: Path, fits: Fits = anything) -
 
 def is_square(matrix: Array) -> bool:
     return matrix.shape[0] == matrix.shape[1]
+
+
+def given_state(value: Any, setting: str, folder: Path, fits: Fits = anything) -> Any:
+    """A row or a column as a vector. Any other array keeps its shape, less axes of length one."""
+    try:
+        return given_vector(value, setting, folder, fits)
+    except InputError as error:
+        with suppress(InputError):
+            array = given_array(value, setting, folder, fits)
+            if len(extents := [length for length in array.shape if length != 1]) > 1:
+                return array.reshape(extents)
+        raise error from None
 
 
 def given_snapshots(case: SteppedCase, fits: Fits, is_field: bool = False) -> Snapshots:

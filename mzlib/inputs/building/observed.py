@@ -18,6 +18,8 @@ class Observed:
     time: Array
     states: Array
     """(time, n)"""
+    shape: tuple[int, ...] = ()
+    """Of a state as the user holds it, if that is known."""
 
 
 def observed_run(
@@ -31,6 +33,8 @@ def observed_run(
     time, states = observed.time, observed.states
     run = record(system, split, time, np.nan, in_stretches(states), keep_states, progress)
     system = sized_like(system, run)
+    if run.split.origin is not None:
+        states = states - run.split.origin
     lag_step, lag_doubts = choose_lag_step(system, run.split, time, run.u, longest_lag_step)
     doubts = [*equation_doubts(system, time, states), *run.warnings, *lag_doubts]
     return replace(run, lag_step=lag_step, warnings=doubts)

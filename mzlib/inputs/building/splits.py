@@ -1,17 +1,25 @@
 """From the settings `m`, `resolved` and `basis` to a split."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from mzlib.dynamics.full_order import solution
-from mzlib.dynamics.pod import Pod
+from mzlib.dynamics.pod import leading_vectors, with_mean
+from mzlib.dynamics.split import Basis, Deferred
+from mzlib.dynamics.system import System
+from mzlib.dynamics.weights import Weights
 from mzlib.errors import InputError
+from mzlib.inputs.building.observed import Observed
 from mzlib.inputs.settings.variables import VariablesCase
 from mzlib.inputs.systems import Problem
 from mzlib.numerics.arrays import Array, in_stretches
+
+Stretches = Callable[[], Iterable[Array]]
+"""Gives the states of a run anew, a few at a time."""
 
 SQUARE = (
     "The basis is square, so its columns were taken as the vectors. If they are its rows, as in "
@@ -30,15 +38,27 @@ def resolved_numbers(case: VariablesCase, size: int) -> Array:
     return np.sort(numbers)
 
 
+def stretches_of(
+    system: System, start: Array, dt: float, steps: int, observed: Observed | None = None
+) -> Stretches:
+    if observed:
+        return partial(in_stretches, observed.states)
+    return partial(solution, system, start, dt, steps)
+
+
 def with_pod(problem: Problem, m: int, has_mean: bool = False) -> Problem:
-    """The problem, with the leading vectors of its own run resolved."""
+    """The problem, with the leading vectors of its own run resolved.
 
-    def stretches() -> Iterable[Array]:
-        if problem.observed:
-            return in_stretches(problem.observed.states)
-        return solution(problem.system, problem.start, problem.dt, problem.steps)
+    With `has_mean`, the first variable is resolved besides, as mode 0.
+    """
+    run = stretches_of(problem.system, problem.start, problem.dt, problem.steps, problem.observed)
+    modes = np.arange(1 - has_mean, m + 1)
 
-    return replace(problem, split=Pod(m, stretches, has_mean))
+    def find() -> Basis:
+        vectors = leading_vectors((states[:, has_mean:] for states in run()), m)
+        return with_mean(vectors) if has_mean else Basis(vectors, modes)
+
+    return replace(problem, split=Deferred(modes, find))
 
 
 def leading_columns(vectors: Any, m: int | None) -> Array:
@@ -48,9 +68,10 @@ def leading_columns(vectors: Any, m: int | None) -> Array:
     return vectors[:, :m] if isinstance(vectors, np.ndarray) else vectors[:, :m].toarray()
 
 
-def orthonormal(vectors: Array) -> Array:
+def orthonormal(vectors: Array, weights: Weights | None = None) -> Array:
     """By Gram and Schmidt, so the first few vectors span what they did."""
     _refuse_all(vectors.shape[1], vectors.shape[0], "m")
+    vectors = vectors * weights.roots[:, np.newaxis] if weights else vectors
     units, triangle = np.linalg.qr(vectors)
     new = triangle.diagonal()
     if (is_dependent := abs(new) <= 1e-6 * np.linalg.norm(vectors, axis=0)).any():
@@ -58,7 +79,11 @@ def orthonormal(vectors: Array) -> Array:
             f"basis: vector {is_dependent.argmax() + 1} is a combination of those before it. "
             "Remove it, or lower `m`."
         )
-    return units * new / abs(new)
+    units = units * new / abs(new)
+    if weights is None:
+        return units
+    units = units / weights.roots[:, np.newaxis]
+    return units @ np.linalg.inv(weights.triangle(units))
 
 
 def _refuse_all(m: int, size: int, setting: str) -> None:

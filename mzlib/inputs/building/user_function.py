@@ -1,108 +1,149 @@
 """The user's functions, guarded so that a slip in them gets a message and spoils nothing."""
 
-import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from mzlib.errors import InputError
+from mzlib.inputs.building import with_jax
+from mzlib.inputs.building.signature import may_read, time_place, unpassed_time
 from mzlib.inputs.readers.functions import load_function, user_failure
+from mzlib.inputs.readers.notes import in_words
 from mzlib.inputs.readers.reference import Reference
 from mzlib.numerics.arrays import Array
 
 
+@dataclass(frozen=True, eq=False)
+class Calling:
+    """How a function is called."""
+
+    parameters: Mapping[str, Any] = field(default_factory=dict)
+    args: Sequence[Any] = ()
+    arguments: tuple[str, ...] = ("x",)
+    rank: int = 1
+    """The result's axes of n values."""
+    shape: tuple[int, ...] = (-1,)
+    """Of a state, as the function takes it."""
+    has_columns: bool = False
+    """Whether it takes several states, along a last axis."""
+
+
 class UserFunction:
-    """Takes states (n,), and returns `rank` axes of n values, of the state's own type."""
+    """Takes a state (n,), or rows of states or of directions. Results have the state's type."""
 
     def __init__(
-        self,
-        source: Reference | Callable[..., Any],
-        setting: str,
-        parameters: Mapping[str, Any],
-        arguments: tuple[str, ...] = ("x",),
-        rank: int = 1,
+        self, source: Reference | Callable[..., Any], setting: str, calling: Calling
     ) -> None:
-        self._recipe = source, setting, parameters, arguments, rank
-        self._setting, self._rank = setting, rank
-        self._parameters = {name: _as_argument(value) for name, value in parameters.items()}
-        if isinstance(source, Reference):
-            self._function, self._path = load_function(source, setting), source.path.absolute()
-        else:
-            self._function, self._path = source, _file_of(source)
-        self._check_signature(arguments)
+        self.source, self.setting, self.calling = source, setting, calling
+        self._args = [_as_argument(value) for value in calling.args]
+        self._parameters = {name: _as_argument(value) for name, value in calling.parameters.items()}
+        self._function, self._path = function_and_file(source, setting)
+        self._place = time_place(
+            self._function, setting, calling.arguments, self._args, self._parameters
+        )
+        self.reads_time = self._place is not None and may_read(self._function, self._place)
+        self.is_jax = False
+        """Whether it has been seen to compute with JAX."""
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Another process runs the user's file for itself."""
-        return UserFunction, self._recipe
+        return UserFunction, (self.source, self.setting, self.calling)
 
-    def __call__(self, state: Array, *others: Array) -> Any:
-        result = self.unconverted(state, *others)
+    @property
+    def warnings(self) -> list[str]:
+        if self._place is None and (name := unpassed_time(self._function, self._parameters)):
+            return [
+                f"`{self.setting}` is not given the time, since its `{name}` has a default. Remove "
+                f"the default to get the time, or set `{name}` in `parameters` to keep it fixed."
+            ]
+        return []
+
+    def __call__(self, state: Array, *others: Array, time: float = 0.0) -> Any:
+        if state.ndim > 1 and not self.calling.has_columns:
+            return np.array([self(each, time=time) for each in state]).reshape(state.shape)
+        if others and others[0].ndim > 1:
+            images = [self(state, each, time=time) for each in others[0]]
+            return np.array(images).reshape(others[0].shape)
+        result = self.unconverted(state, *others, time=time)
         if result.dtype.kind == "c" and state.dtype.kind != "c":
             if abs(result.imag).max() > 1e-12 * abs(result.real).max():
                 raise InputError(
-                    f"{self._setting}: it returned complex values for a real system. "
+                    f"{self.setting}: it returned complex values for a real system. "
                     "Return real ones, or make `rhs` complex from the first state on."
                 )
             result = result.real
         # A copy, since the function may fill the same array at each call.
-        return result.astype(state.dtype)
+        return result.astype(state.dtype, **({"order": "C"} if state.ndim > 1 else {}))
 
-    def unconverted(self, state: Array, *others: Array) -> Any:
+    def unconverted(self, state: Array, *others: Array, time: float = 0.0) -> Any:
+        calling, size = self.calling, state.shape[-1]
+        batch = (state.size // size,) * calling.has_columns
+        arrays = [each.T.copy().reshape(calling.shape + batch) for each in (state, *others)]
         try:
-            result = self._function(state.copy(), *map(np.copy, others), **self._parameters)
+            if with_jax.is_loaded():
+                result, is_jax = with_jax.called(self.plain, float(time), arrays)
+                self.is_jax |= is_jax
+            else:
+                result = self.plain(float(time), *arrays)
         except (Exception, SystemExit) as error:
-            raise user_failure(error, self._setting, self._path) from None
-        is_usual = type(result) is np.ndarray and result.dtype == state.dtype and self._rank == 1
-        if is_usual and result.shape == state.shape:
-            return result
-        if hasattr(result, "tocsr") and self._rank == 2:
+            raise user_failure(error, self.setting, self._path) from None
+        if hasattr(result, "tocsr") and calling.rank == 2:
             from scipy.sparse import csr_array
 
             values = csr_array(result)
         else:
-            values = _as_numbers(result)
-        shape = (state.size,) * self._rank
-        if values is None or (values.shape != shape and np.squeeze(values).shape != shape):
-            found = f"the shape {values.shape}" if values is not None else f"`{result!r:.40}`"
-            raise InputError(
-                f"{self._setting}: for a state of {state.size} values it must return an array of "
-                f"shape {shape}, but it returned {found}."
-            )
-        return values if values.shape == shape else values.reshape(shape)
+            values = as_numbers(result)
+        flat = (size,) * calling.rank + batch
+        if values is None or values.shape != flat:
+            values = self._flattened(values, result, arrays[0].shape, flat)
+        return values.T.reshape(state.shape) if batch else values
 
-    def _check_signature(self, arguments: tuple[str, ...]) -> None:
-        try:
-            signature = inspect.signature(self._function)
-        except (TypeError, ValueError):
-            return  # Compiled functions may not tell.
-        try:
-            signature.bind(*arguments, **self._parameters)
-        except TypeError as error:
-            call = ", ".join([*arguments, *(f"{name}=…" for name in self._parameters)])
-            has_time = bool({"t", "time"} & set(list(signature.parameters)[:2]))
-            fix = "Drop the time: it is not passed." if has_time else "Check `parameters`."
-            raise InputError(
-                f"{self._setting}: it takes ({', '.join(signature.parameters)}), but is called "
-                f"with ({call}): {error}. {fix}"
-            ) from None
+    def plain(self, time: Any, *arrays: Any) -> Any:
+        """The function itself, on arrays of its own shape."""
+        if self._place is not None:
+            arrays = (*arrays[: self._place], time, *arrays[self._place :])
+        return self._function(*arrays, *self._args, **self._parameters)
+
+    def _flattened(
+        self, values: Any, result: Any, given: tuple[int, ...], flat: tuple[int, ...]
+    ) -> Array:
+        wanted = given * self.calling.rank
+        if values is not None and _extents(values.shape) in map(_extents, (wanted, flat)):
+            return values.reshape(flat)
+        found = f"the shape {values.shape}" if values is not None else f"`{result!r:.40}`"
+        what = "states as the columns" if self.calling.has_columns else "a state"
+        raise InputError(
+            f"{self.setting}: for {what} of {in_words(given)} values it must return an array of "
+            f"shape {wanted}, but it returned {found}."
+        )
 
 
-def _as_numbers(result: Any) -> Array | None:
+def function_and_file(
+    source: Reference | Callable[..., Any], setting: str
+) -> tuple[Callable[..., Any], Path | None]:
+    if isinstance(source, Reference):
+        with with_jax.loading(source.path):
+            return load_function(source, setting), source.path.absolute()
+    code = getattr(getattr(source, "func", source), "__code__", None)
+    return source, Path(code.co_filename) if code else None
+
+
+def as_numbers(result: Any, kinds: str = "iufc") -> Array | None:
     try:
         values = np.asarray(result)
     except ValueError:
         return None
-    return values if values.dtype.kind in "iufc" else None
+    return values if values.dtype.kind in kinds else None
 
 
 def _as_argument(value: Any) -> Any:
     """A list of numbers arrives as an array, for which `*` and `+` are arithmetic."""
-    values = _as_numbers(value) if isinstance(value, list) else None
+    values = as_numbers(value) if isinstance(value, list) else None
     return value if values is None else values
 
 
-def _file_of(function: Any) -> Any:
-    code = getattr(getattr(function, "func", function), "__code__", None)
-    return Path(code.co_filename) if code else None
+def _extents(shape: tuple[int, ...]) -> list[int]:
+    return [length for length in shape if length != 1]

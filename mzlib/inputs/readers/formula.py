@@ -39,6 +39,14 @@ def evaluate_formula(formula: str, x: Array, length: float, setting: str) -> Arr
     return values
 
 
+def evaluate_in_time(formula: str, times: Array) -> Array:
+    """A formula in t, such as `sin(t / 50)`, at these times."""
+    values = _evaluated(formula, {"t": times}) + np.zeros(len(times))
+    if not (finite := np.isfinite(values)).all():
+        raise InputError(f"{formula!r} is not finite at t = {times[finite.argmin()]:g}.")
+    return values
+
+
 def evaluate_constant(formula: str) -> float:
     """A formula without x, such as `32*pi`."""
     if not np.isfinite(value := float(_evaluated(formula, {}))):

@@ -53,6 +53,11 @@ def _why_not_exact(case: Case) -> str:
         problem = build(case)
     except MzlibError:
         return ""
+    if not problem.system.is_autonomous and problem.system.constant_jacobian() is None:
+        return (
+            "`exact` restarts the system from resolved states alone, so it takes no nonlinear "
+            "system that depends on time. Use `path` or `tangent`."
+        )
     return exact_refusal(len(problem.split.modes), problem.start.dtype.kind == "c")
 
 

@@ -35,9 +35,14 @@ class VariablesCase(SteppedCase):
     def is_pod(self) -> bool:
         return isinstance(self.basis, str) and self.basis.lower() == POD
 
+    @property
+    def may_start_at_rest(self) -> bool:
+        return False
+
     @model_validator(mode="after")
     def _starts_and_splits_one_way(self) -> Self:
-        self._require_unless_snapshots("initial")
+        if not self.may_start_at_rest:
+            self._require_unless_snapshots("initial")
         self._refuse_with_snapshots("initial")
         if self.resolved and self.basis is not None:
             raise ValueError("basis: `resolved` already says what is resolved. Keep one of them.")

@@ -35,6 +35,8 @@ class Problem:
     warnings: list[str] = field(default_factory=list)
     notes: dict[str, str] = field(default_factory=dict)
     """What was read from each of the user's files, by setting. `build` fills it in."""
+    begins: float = 0.0
+    """The time of `start`."""
 
     @classmethod
     def of_snapshots(
@@ -42,7 +44,8 @@ class Problem:
     ) -> "Problem":
         steps = len(observed.time) - 1
         spacing = float(observed.time[-1] - observed.time[0]) / steps
-        return cls(system, split, observed.states[0], dt or spacing, steps, observed, warnings)
+        start, begins = observed.states[0], float(observed.time[0])
+        return cls(system, split, start, dt or spacing, steps, observed, warnings, begins=begins)
 
 
 _measured: dict[tuple[str, str], tuple[Size, dict[str, str]]] = {}

@@ -6,21 +6,23 @@ from typing import Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from mzlib.dynamics.linear import Linear
-from mzlib.errors import InputError
-from mzlib.inputs.building.given import given_matrix, is_square
-from mzlib.inputs.building.variables import first_states, variables_problem
+from mzlib.dynamics.linear import Driven, Linear
+from mzlib.inputs.building.operators import given_square, mass_factors, square_matrix
+from mzlib.inputs.building.signals import given_input
+from mzlib.inputs.building.variables import run_times, states_of_size, variables_problem
 from mzlib.inputs.settings.given import Numbers, files_named
-from mzlib.inputs.settings.variables import VariablesCase
+from mzlib.inputs.settings.models import DrivenCase, Optional
 from mzlib.inputs.systems import Problem
+from mzlib.numerics.pencil import quotient
 
 
-class Settings(VariablesCase):
-    """dφ/dt = A φ"""
+class Settings(DrivenCase):
+    """E dφ/dt = A φ + B u(t)"""
 
     matrix: Numbers = Field(
         description="The rows of A, or a file such as model.mat:A. A sparse one stays sparse."
     )
+    mass: Optional = Field(None, description="E, likewise. By default it is the identity.")
 
     @model_validator(mode="after")
     def _written_shapes_agree(self) -> Self:
@@ -37,22 +39,20 @@ class Settings(VariablesCase):
         return self
 
     def files(self) -> list[Path]:
-        return super().files() + files_named(self.folder, self.matrix)
+        return super().files() + files_named(self.folder, self.matrix, self.mass)
 
 
 def build(case: Settings) -> Problem:
-    matrix = given_matrix(case.matrix, "matrix", case.folder, is_square)
-    rows, columns = matrix.shape
-    if rows != columns:
-        fix = ""
-        if isinstance(case.matrix, str) and abs(rows - columns) == 1:
-            key, line = ("headings", "line") if rows > columns else ("index", "column")
-            fix = (
-                f" If it is a table whose first {line} of numbers is no data, set "
-                f"`matrix: {{file: {case.matrix}, {key}: true}}`."
-            )
-        raise InputError(f"matrix: it is {rows} × {columns}, but must be square.{fix}")
-    known = first_states(case, lambda state: state.size == rows)
-    if (size := known.states.shape[1]) != rows:
-        raise InputError(f"initial: it has {size} numbers, but `matrix` has {rows} rows.")
-    return variables_problem(case, Linear(matrix), known, np.iscomplexobj(matrix))
+    matrix, mass = square_matrix(case.matrix, "matrix", case.folder), None
+    size = matrix.shape[0]
+    if case.mass is not None:
+        mass = given_square(case.mass, "mass", case.folder, size, "matrix")
+        factors = mass_factors(mass)
+        matrix = quotient(factors, matrix)
+    known = states_of_size(case, (size,), "matrix")
+    system, is_complex = Linear(matrix), np.iscomplexobj(matrix)
+    if case.input:
+        inputs, signal = given_input(case.input, case.folder, size, run_times(case, known))
+        system = Driven(matrix, None, inputs if mass is None else factors.solve(inputs), signal)
+        is_complex |= np.iscomplexobj(inputs)
+    return variables_problem(case, system, known, is_complex, mass)

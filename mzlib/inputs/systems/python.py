@@ -1,5 +1,6 @@
 """A system given by the user's own function."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Self
 
@@ -7,26 +8,38 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from mzlib.dynamics.function_system import FunctionSystem
+from mzlib.dynamics.timed import Timed, frozen
 from mzlib.errors import InputError
-from mzlib.inputs.building.user_function import UserFunction
-from mzlib.inputs.building.variables import first_states, variables_problem
+from mzlib.inputs.building.function_checks import check_columns, check_derivative, check_velocity
+from mzlib.inputs.building.observed import Observed
+from mzlib.inputs.building.user_function import Calling, UserFunction
+from mzlib.inputs.building.variables import first_states, run_times, variables_problem
+from mzlib.inputs.building.with_jax import Traced
 from mzlib.inputs.readers.reference import Reference
 from mzlib.inputs.settings.given import Function, Parameter, files_named
-from mzlib.inputs.settings.variables import VariablesCase
+from mzlib.inputs.settings.models import ModelCase
 from mzlib.inputs.systems import Problem
 from mzlib.numerics.arrays import Array
 
-# How far a given Jacobian may lie from differences, beside the largest term of its row.
-JACOBIAN_ERROR = 1e-5
-_PROBES = 4
+# Of the run: a time at which no periodic coefficient is likely to vanish.
+_TYPICAL = 0.382
 
 
-class Settings(VariablesCase):
-    """dx/dt = rhs(x, **parameters). The file that a setting names is run as Python."""
+class Settings(ModelCase):
+    """dx/dt = rhs(x), rhs(t, x) or rhs(x, t). The file that a setting names is run as Python."""
 
-    rhs: Function = Field(description="`file.py:function`, which takes x and returns dx/dt.")
+    rhs: Function = Field(
+        description="`file.py:function`, which takes x in the shape of `initial` and returns "
+        "dx/dt. It gets the time too if an argument beside x is named `t`."
+    )
     parameters: dict[str, Parameter] = Field(
         {}, description="Keyword arguments for the functions. A list of numbers becomes an array."
+    )
+    args: list[Parameter] = Field(
+        [], description="Arguments that follow the state and the time, as in `solve_ivp`."
+    )
+    vectorized: bool = Field(
+        False, description="Whether `rhs` takes many states at once, along a last axis."
     )
     jacobian: Function | None = Field(
         None, description="A function of x that returns the matrix ∂rhs/∂x, dense or sparse."
@@ -46,74 +59,69 @@ class Settings(VariablesCase):
 
 
 def build(case: Settings) -> Problem:
-    rhs = _function(case, "rhs")
-    jacobian = _function(case, "jacobian", rank=2) if case.jacobian else None
-    jvp = _function(case, "jvp", arguments=("x", "v")) if case.jvp else None
+    known, rhs, velocity = _first_call(case)
+    check_velocity(velocity)
+    shape, times = rhs.calling.shape, run_times(case, known)
+    time = float(times[0] + _TYPICAL * (times[-1] - times[0]))
+    jacobian = case.jacobian and _function(case, "jacobian", rank=2, shape=shape)
+    jvp = case.jvp and _function(case, "jvp", arguments=("x", "v"), shape=shape)
+    given = system = FunctionSystem(rhs, jacobian, jvp, is_vectorized=True)
+    warnings, is_complex = rhs.warnings, np.iscomplexobj(velocity)
+    if rhs.is_jax:
+        traced = Traced(rhs)
+        if (doubts := traced.inspected(known.states[0] + 0 * velocity, time)) is not None:
+            system = replace(system, function=traced, jvp=jvp or (None if jacobian else traced.jvp))
+            warnings += doubts
+    if rhs.reads_time:
+        given, system = frozen(given, time), frozen(system, time)
+    problem = variables_problem(
+        case, Timed(system) if rhs.reads_time else system, known, is_complex
+    )
+    if case.vectorized:
+        check_columns(given, problem.start, problem.dt)
+    if jacobian or jvp:
+        check_derivative(system, problem.start, problem.dt, "jacobian" if jacobian else "jvp")
+    return replace(problem, warnings=problem.warnings + warnings)
+
+
+def _first_call(case: Settings) -> tuple[Observed, UserFunction, Array]:
+    """The first states, `rhs` as it takes them, and its first value.
+
+    A state is passed in the shape in which it is held, or flat if the function refuses that.
+    """
+    flat = _function(case, "rhs", has_columns=case.vectorized)
     failures: list[InputError] = []
 
-    def fits(state: Array) -> bool:
+    def tried(rhs: UserFunction, state: Array, time: float) -> Array | None:
         try:
             with np.errstate(all="ignore"):
-                rhs.unconverted(state)
+                return rhs.unconverted(state.ravel(), time=time)
         except InputError as error:
             failures.append(error)
-            return False
-        return True
+            return None
+
+    def takers(shape: tuple[int, ...]) -> list[UserFunction]:
+        if len(shape) < 2:
+            return [flat]
+        return [_function(case, "rhs", has_columns=case.vectorized, shape=shape), flat]
+
+    def fits(state: Array) -> bool:
+        return any(tried(rhs, state, 0.0) is not None for rhs in takers(state.shape))
 
     try:
         known = first_states(case, fits)
     except InputError as error:
         # The fault may be the function's rather than the file's.
         raise InputError("\n".join(map(str, [error, *failures[-1:]]))) from None
-    with np.errstate(all="ignore"):
-        velocity = rhs.unconverted(known.states[0])
-    if not (finite := np.isfinite(velocity)).all():
-        raise InputError(
-            f"rhs: component {finite.argmin() + 1} is not finite at the first state. "
-            "Check that state and `parameters`."
-        )
-    if velocity.dtype in (np.float16, np.float32, np.complex64):
-        raise InputError(
-            f"rhs: it returns {velocity.dtype}, too coarse to solve and differentiate. "
-            "Compute it in double precision."
-        )
-    system = FunctionSystem(rhs, jacobian, jvp)
-    problem = variables_problem(case, system, known, np.iscomplexobj(velocity))
-    if jacobian or jvp:
-        _check_derivative(system, problem.start, problem.dt, "jacobian" if jacobian else "jvp")
-    return problem
+    failures.clear()
+    for rhs in takers(known.shape):
+        if (velocity := tried(rhs, known.states[0], known.time[0])) is not None:
+            return known, rhs, velocity
+    raise failures[0]
 
 
-def _function(case: Settings, setting: str, **form: Any) -> UserFunction:
+def _function(case: Settings, setting: str, **calling: Any) -> UserFunction:
     source = getattr(case, setting)
     if isinstance(source, str):
         source = Reference.parse(source, case.folder.absolute())
-    return UserFunction(source, setting, case.parameters, **form)
-
-
-def _check_derivative(system: FunctionSystem, start: Array, dt: float, setting: str) -> None:
-    """Near the start, but off it: zeros there would hide the terms that they multiply."""
-    random = np.random.default_rng(0)
-    system = system.sized_by(abs(start), start[np.newaxis], dt)
-    scales = system.scales(start)
-    state: Array = start + scales * random.uniform(0.05, 0.2, start.size)
-    directions: Array = scales * random.normal(size=(_PROBES, start.size))
-    if np.iscomplexobj(start):
-        state = state + 1j * scales * random.uniform(0.05, 0.2, start.size)
-        directions = directions * np.exp(2j * np.pi * random.random(directions.shape))
-    with np.errstate(all="ignore"):
-        if not np.isfinite(system.rhs(state)).all():
-            state = start
-        given = system.linearize(state)(directions)
-    differenced = system.by_differences(1).linearize(state)(directions)
-    size = np.maximum(abs(given), abs(differenced)).max(axis=0)
-    miss = abs(given - differenced).max(axis=0)
-    is_right = miss <= JACOBIAN_ERROR * size + 1e-11 * abs(system.rhs(state))
-    if not is_right.all():
-        row = is_right.argmin()
-        hint = " If rhs uses conj, abs or real parts, only `jvp` can express its derivative."
-        raise InputError(
-            f"{setting}: its row {row + 1} differs from differences of `rhs` by "
-            f"{miss[row] / size[row]:.2g} of its size. Mend it, or remove `{setting}`: it is "
-            "optional." + (hint if np.iscomplexobj(start) and system.jacobian else "")
-        )
+    return UserFunction(source, setting, Calling(case.parameters, case.args, **calling))

@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 import scipy
 
+from mzlib.kernels import tangent
 from mzlib.kernels.exact.recursion import TrueKernel, true_kernel
 from mzlib.kernels.method import Method
 from mzlib.kernels.seeds import SeedKernel, Seeds
@@ -25,6 +26,10 @@ class Kernel(Method):
     def kernels(self, seeds: Seeds) -> Iterator[SeedKernel]:
         """Every shard solves for the same table, and reads its own seeds from it."""
         system, run, tolerance = self.system, self.run, self.tolerance
+        if not system.is_autonomous:
+            # Only a linear system with an input gets here, and its true kernel is the paper's.
+            yield from tangent.Kernel(system, run, tolerance).kernels(seeds)
+            return
         has_noise = run.split.unresolved(run.start).any()
         if not has_noise and not system.rhs(run.start).any():
             # At rest the kernel is zero, and the grid's rounding errors would pass for one.
@@ -48,6 +53,8 @@ class Kernel(Method):
 
     def noise(self) -> Array:
         """The true noise is what the true memory leaves of w, so it takes every lag of K."""
+        if not self.system.is_autonomous:
+            return super().noise()
         run, table = self.run, self._at_every_lag.table
         # Gauss's rule in steps no longer than a lag, with φ̂ between snapshots from a spline.
         nodes, weights = np.polynomial.legendre.leggauss(2)

@@ -14,7 +14,7 @@ from mzlib.dynamics.full_order import Run
 from mzlib.dynamics.system import System
 from mzlib.kernels import tangent
 from mzlib.kernels.method import Method
-from mzlib.kernels.path.secant import Secant, carrier_for
+from mzlib.kernels.path.secant import Secant, carrier_for, rates_along
 from mzlib.kernels.path.sweep import Sweep
 from mzlib.kernels.path.track import Track
 from mzlib.kernels.seeds import SeedKernel, Seeds
@@ -40,8 +40,8 @@ class Kernel(Method):
         # The tails left out add up in the memory, so they are kept longer where that costs little.
         negligible = tolerance * min(0.1, 1e-3 * seeds.state.shape[1])
 
-        def source(states: Array) -> Array:
-            return run.split.unresolved(system.rhs(run.split.truncate(states)))
+        def source(times: Array, states: Array) -> Array:
+            return run.split.unresolved(rates_along(system, times, run.split.truncate(states)))
 
         for index, values in sweep.carry(seeds.snapshot, last_nodes, source):
             snapshot = int(seeds.snapshot[index])
@@ -64,7 +64,9 @@ class Kernel(Method):
         if system.constant_jacobian() is not None:
             return super().noise()
         track, sweep, _ = _prepared(system, run, tolerance)
-        [(_, values)] = sweep.carry(np.array([0]), track.node_of[-1:], run.split.unresolved)
+        [(_, values)] = sweep.carry(
+            np.array([0]), track.node_of[-1:], lambda _, states: run.split.unresolved(states)
+        )
         result = np.zeros_like(run.subgrid)
         reached = track.node_of < len(values)
         result[reached] = values[track.node_of[reached]]
@@ -73,7 +75,7 @@ class Kernel(Method):
 
 def _prepared(system: System, run: Run, tolerance: float) -> tuple[Track, Sweep, float]:
     track = Track.of(system, run, tolerance)
-    secant, defect = Secant.fitted(system, run.split, track.states, tolerance)
+    secant, defect = Secant.fitted(system, run.split, run.time, track.states, tolerance)
     return track, Sweep(carrier_for(secant, run.start), track, tolerance), defect
 
 

@@ -32,32 +32,33 @@ class Secant:
 
     @classmethod
     def fitted(
-        cls, system: System, split: Split, states: Array, tolerance: float
+        cls, system: System, split: Split, times: Array, states: Array, tolerance: float
     ) -> tuple["Secant", float]:
         """The rule with the fewest nodes that does for these states, and its `defect`."""
-        sample = states[np.unique(np.linspace(0, len(states) - 1, SAMPLED_STATES).astype(int))]
+        sample = np.unique(np.linspace(0, len(states) - 1, SAMPLED_STATES).astype(int))
         tried = []
         for count in NODE_COUNTS:
             nodes, weights = np.polynomial.legendre.leggauss(count)
             secant = cls(system, split, (nodes + 1) / 2, weights / 2)
-            tried.append((secant, secant.defect(sample)))
+            tried.append((secant, secant.defect(times[sample], states[sample])))
             if tried[-1][1] <= max(tolerance / 100, 1e-11):
                 break
         return min(tried, key=lambda pair: pair[1])
 
-    def at(self, state: Array) -> Map:
+    def at(self, time: float, state: Array) -> Map:
         """v → J̄ v"""
-        unresolved = self.split.unresolved(state)
-        jacobians = [self.system.linearize(state - (1 - node) * unresolved) for node in self.nodes]
+        system, unresolved = self.system.at(time), self.split.unresolved(state)
+        jacobians = [system.linearize(state - (1 - node) * unresolved) for node in self.nodes]
         if len(jacobians) == 1:
             return jacobians[0]
         return lambda v: np.tensordot(self.weights, [jacobian(v) for jacobian in jacobians], 1)
 
-    def defect(self, states: Array) -> float:
+    def defect(self, times: Array, states: Array) -> float:
         """How far the rule is from J̄ φ̃ = R(φ) − R(φ̂), which is why the memory returns w."""
-        whole = self.system.rhs(states)
-        change = whole - self.system.rhs(self.split.truncate(states))
-        found = np.array([self.at(state)(self.split.unresolved(state)) for state in states])
+        whole = rates_along(self.system, times, states)
+        change = whole - rates_along(self.system, times, self.split.truncate(states))
+        pairs = zip(times, states, strict=True)
+        found = np.array([self.at(t, state)(self.split.unresolved(state)) for t, state in pairs])
         # The difference of two right-hand sides is no more accurate than either.
         return max(
             float(np.abs(part(found - change)).max() / size)
@@ -73,7 +74,7 @@ class Carrier(ABC):
         self.secant, self.split = secant, secant.split
 
     @abstractmethod
-    def freeze(self, state: Array) -> Any:
+    def freeze(self, time: float, state: Array) -> Any:
         """J̄ at one state, in the form that the other methods take."""
 
     @abstractmethod
@@ -88,8 +89,8 @@ class Carrier(ABC):
 class DenseCarrier(Carrier):
     """Two matrix exponentials a step: the Magnus scheme without commutators."""
 
-    def freeze(self, state: Array) -> tuple[Array, Array]:
-        product = self.secant.at(state)
+    def freeze(self, time: float, state: Array) -> tuple[Array, Array]:
+        product = self.secant.at(time, state)
         rows = real_matrix(lambda v: product(self.split.unresolved(v)), state).view(state.dtype)
         return real_view(self.split.resolved(rows)), real_view(self.split.unresolved(rows))
 
@@ -112,8 +113,8 @@ class ProductCarrier(Carrier):
         part = (lambda z: z) if np.iscomplexobj(symbol) else np.real
         self._weights = lru_cache(8)(lambda dt: [part(w) for w in etdrk4_weights(symbol, dt)])
 
-    def freeze(self, state: Array) -> Map:
-        return self.secant.at(state)
+    def freeze(self, time: float, state: Array) -> Map:
+        return self.secant.at(time, state)
 
     def read(self, frozen: Map, vectors: Array) -> Array:
         return self.split.resolved(frozen(vectors))
@@ -123,6 +124,13 @@ class ProductCarrier(Carrier):
             return self.split.unresolved(product(v) - self._symbol * v)
 
         return etdrk4_step(self._weights(dt), [partial(rest, each) for each in frozen], vectors)
+
+
+def rates_along(system: System, times: Array, states: Array) -> Array:
+    """R of states (time, n), each at its own time."""
+    if system.is_autonomous:
+        return system.rhs(states)
+    return np.array([system.at(time).rhs(state) for time, state in zip(times, states, strict=True)])
 
 
 def carrier_for(secant: Secant, state: Array) -> Carrier:

@@ -31,9 +31,9 @@ class Sweep:
         """The largest error of a stretch that even the finest steps left beyond the tolerance."""
 
     def carry(
-        self, snapshots: Array, last_nodes: Array, source: Callable[[Array], Array]
+        self, snapshots: Array, last_nodes: Array, source: Callable[[Array, Array], Array]
     ) -> Iterator[tuple[int, Array]]:
-        """Yield (i, K) with K = J̄₁₂(t) Φ(t, s) source(φ(s)), for s at `snapshots[i]`.
+        """Yield (i, K) with K = J̄₁₂(t) Φ(t, s) source(s, φ(s)), for s at `snapshots[i]`.
 
         K is (node, m). It runs from s to `last_nodes[i]` or a little beyond, or until it dies out.
         """
@@ -47,7 +47,8 @@ class Sweep:
                 while is_open and waiting and snapshots[waiting[0]] <= last:
                     joining.append(waiting.popleft())
                 if joining:
-                    bundle.join(np.array(joining), source(track.states[snapshots[joining]]))
+                    new = snapshots[joining]
+                    bundle.join(np.array(joining), source(track.run.time[new], track.states[new]))
                 lively = bundle.seeds[bundle.sizes > 0.1]
                 age = node - first_nodes[lively].min(initial=node)
                 vectors, readings = self._cross(bundle, first, last, first_nodes[joining], age)
@@ -104,7 +105,9 @@ class Sweep:
         """
         carrier, track, parts = self._carrier, self._track, self._parts
         nodes = range(track.node_of[first], track.node_of[last] + 1)
-        frozen = map(carrier.freeze, track.between(first, last, 4 * parts))
+        states = track.between(first, last, 4 * parts)
+        times = np.linspace(track.run.time[first], track.run.time[last], len(states))
+        frozen = map(carrier.freeze, times, states)
         mix = np.random.default_rng(0).normal(size=len(bundle.seeds)) / bundle.peaks @ bundle.shares
         vectors, probe = bundle.vectors.copy(), np.zeros_like(bundle.vectors[:1])
         readings = np.zeros((len(vectors), len(nodes), track.run.u.shape[1]), vectors.dtype)

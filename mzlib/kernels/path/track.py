@@ -55,7 +55,8 @@ class Track:
             return self.states[first : first + 1]
         gap = self.run.time[first + 1] - self.run.time[first]
         steps = parts * int(self.node_of[first + 1] - self.node_of[first])
-        march = March(self.system, starts, gap / steps, max(self.tolerance / 100, 1e-12))
+        limit, begins = max(self.tolerance / 100, 1e-12), self.run.time[first:last]
+        march = March(self.system, starts, gap / steps, limit, begins=begins)
         try:
             states = np.concatenate(list(march.stretches(steps)))
         except LostError as lost:

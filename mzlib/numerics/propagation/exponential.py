@@ -1,15 +1,16 @@
 """The exponential of a given matrix, by the method that suits its size and its spectrum."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cached_property
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from scipy import sparse
 
 from mzlib.numerics.arrays import Array
-from mzlib.numerics.propagation.arnoldi import Operator
+from mzlib.numerics.pencil import Pencil
+from mzlib.numerics.propagation.arnoldi import Arnoldi, Operator
 from mzlib.numerics.propagation.dense import propagator, repeated
 from mzlib.numerics.propagation.krylov import Polynomial, Space, TooStiffError, krylov_orbit
 from mzlib.numerics.propagation.shift_invert import ShiftInvert
@@ -23,17 +24,30 @@ STIFF_NORM = 30
 # Scales that differ by more than this are taken from a trial of the orbit itself.
 LIKE_UNITS = 1e3
 _TRIAL_STATES = 16
+_RESPONSE_SIZES = (8, 14, 22, 32, 44, 58, 76, 100, 130, 170, 220, 280)
 
 
 class Complement(Protocol):
-    """The orthogonal complement of some variables, or of the span of some `vectors` (n, m)."""
+    """The complement of some variables, or of the span of some `vectors` (n, m)."""
 
     def unresolved(self, state: Array) -> Array:
         """The projection Q onto it."""
 
+    def frame(self) -> tuple[Array, Array]:
+        """Columns V and D with Q = I − V Dᴴ."""
+
+
+class Reduction(NamedTuple):
+    """dz/dt = `matrix` z + `source` u, where the state is z @ `vectors`()."""
+
+    vectors: Callable[[], Array]
+    matrix: Array
+    source: Array
+    is_exact: bool
+
 
 class Exponential:
-    """Of A, or with a `split` of Q A Q, on states in the range of Q.
+    """Of A, or with a `split` of Q A Q, on states in the range of Q. A may be a `Pencil`.
 
     Krylov spaces are tried until they have cost as much as a dense exponential, which then takes
     over. Factors and propagators are kept for the next orbit.
@@ -41,13 +55,20 @@ class Exponential:
 
     def __init__(self, matrix: Any, split: Complement | None = None) -> None:
         self._size = matrix.shape[0]
-        self._basis = getattr(split, "vectors", None)
+        self._basis, self._duals = getattr(split, "vectors", None), getattr(split, "duals", None)
+        is_pencil = isinstance(matrix, Pencil)
         self._matrix, self._split = matrix, split
         # Of all of A: parts that meet only in a resolved variable may still differ in units.
         self._links = abs(matrix)
-        if split is not None and self._basis is None and self._size > ALWAYS_DENSE:
+        if (
+            split is not None
+            and self._basis is None
+            and self._size > ALWAYS_DENSE
+            and not is_pencil
+        ):
             keep = sparse.diags_array(split.unresolved(np.ones(self._size)))
             self._matrix = keep @ matrix @ keep
+        self._entries = matrix.lumped if is_pencil else self._matrix
         self._is_dense = self._size <= ALWAYS_DENSE
         self._leap = np.nan, np.empty(0)
 
@@ -56,6 +77,8 @@ class Exponential:
     ) -> Array:
         """(count, output), or whole states without `observe`. An overflow is not finite."""
         if not self._is_dense:
+            if not start.any():
+                return np.tile(observe(start) if observe else start, (count, 1))
             try:
                 scales = self._scales(start, step, count)
                 return self._krylov_orbit(start, observe, step, count, tolerance, scales)
@@ -64,10 +87,32 @@ class Exponential:
                     raise
                 self._is_dense = True
         if not np.isclose(step, self._leap[0], 1e-12, 0):
-            self._leap = step, propagator(step * self._product(np.eye(self._size)).T)
+            self._leap = step, propagator(step * self.dense)
         states = repeated(self._leap[1], start, count)
         with np.errstate(all="ignore"):
             return observe(states) if observe else states
+
+    @property
+    def dense(self) -> Array:
+        return self._product(np.eye(self._size)).T
+
+    def spaces_of(self, source: Array, step: float, steps: int) -> Iterator[Reduction]:
+        """Ever larger models of the response to `source` times a signal, for so many steps."""
+        if not source.any():
+            yield Reduction(source[np.newaxis].copy, np.zeros((1, 1)), np.zeros(1), True)
+            return
+        scales = self._scales(source, step, steps + 1)
+        # This shift is as far from the quickest motion that matters as from the slowest.
+        space, middle = self._shift_invert.in_scales(scales, False), step * np.sqrt(steps)
+        operator = space.operator(middle)
+        first = operator(source / scales)
+        basis, norm = Arnoldi(operator, first, _RESPONSE_SIZES[-1]), np.linalg.norm(first)
+        for size in _RESPONSE_SIZES:
+            basis.grow_to(size)
+            matrix, unit = space.reduced(basis, middle)
+            yield Reduction(
+                lambda: basis.vectors[:-1] * scales, matrix, norm * unit, basis.is_invariant
+            )
 
     def _scales(self, start: Array, step: float, count: int) -> Array:
         scales = self._balanced(abs(start), step)
@@ -85,7 +130,10 @@ class Exponential:
     def _balanced(self, sizes: Array, step: float) -> Array:
         if self._basis is not None:
             # The projection spreads each variable over those that share a vector with it.
-            sizes = np.maximum(sizes, abs(self._basis).max(axis=1) * sizes.max())
+            # Weighted vectors may each have a unit of their own.
+            duals = self._duals
+            reach = sizes.max() if duals is None else np.linalg.norm(duals.T * sizes, axis=1)
+            sizes = np.maximum(sizes, (abs(self._basis) * reach).max(axis=1))
         scales = balanced_scales(self._links.__matmul__, sizes, step)
         return scales / scales.max()
 
@@ -117,12 +165,12 @@ class Exponential:
         """In the order in which to try them, each with the products that it may take."""
         size, norm = self._size, step * fastest_rate(self._magnitudes.__matmul__, scales)
         # Multiplications: some twenty dense products, against one step of Arnoldi's process.
-        entries = self._matrix.nnz if sparse.issparse(self._matrix) else size**2
+        entries = self._entries.nnz if sparse.issparse(self._entries) else size**2
         affordable = 20 * size**3 / (3e6 + 1e3 * size + 10 * entries)
         if size > NEVER_DENSE:
             affordable = 1e7
         if norm > STIFF_NORM:
-            may_ring = step * _fastest_wave(self._matrix, scales) > STIFF_NORM
+            may_ring = step * _fastest_wave(self._entries, scales) > STIFF_NORM
             # Fast waves that last defeat it, while a polynomial takes a product for each radian.
             most = min(affordable, 5e3 + norm * count) / 10 if may_ring else affordable
             yield self._shift_invert.in_scales(scales, may_ring), most
@@ -140,7 +188,9 @@ class Exponential:
 
     @cached_property
     def _shift_invert(self) -> ShiftInvert:
-        return ShiftInvert(self._matrix, self._basis)
+        if self._split is None or (self._basis is None and not isinstance(self._matrix, Pencil)):
+            return ShiftInvert(self._matrix)
+        return ShiftInvert(self._matrix, *self._split.frame())
 
 
 def _fastest_wave(matrix: Any, scales: Array) -> float:

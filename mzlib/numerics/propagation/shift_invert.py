@@ -8,6 +8,7 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from mzlib.numerics.arrays import Array
+from mzlib.numerics.pencil import Pencil
 from mzlib.numerics.propagation.arnoldi import Arnoldi, Operator
 from mzlib.numerics.propagation.dense import dense_orbit, propagator
 
@@ -18,17 +19,21 @@ _EARLY = 8.0 ** -np.arange(1, 7)
 
 
 class ShiftInvert:
-    """The generator is Q A Q, with Q = I − V Vᴴ for the orthonormal columns V of `excluded`.
+    """The generator is Q A Q, with Q = I − V Dᴴ for the columns V of `excluded` and D of `duals`.
 
-    Q A Q is dense, and is never formed. Orbits must start in the range of Q.
+    Q A Q is dense, and is never formed, nor is the A of a `Pencil`. Orbits must start in the range
+    of Q. D is V unless given.
     """
 
     # Inverting the small matrix back costs as many digits as A is stiff.
     rounding = 1e-10
 
-    def __init__(self, matrix: Any, excluded: Array | None = None) -> None:
-        self._matrix = sparse.csc_array(matrix)
-        self._excluded = excluded
+    def __init__(
+        self, matrix: Any, excluded: Array | None = None, duals: Array | None = None
+    ) -> None:
+        self._mass = matrix.mass.matrix if isinstance(matrix, Pencil) else None
+        self._matrix = sparse.csc_array(matrix if self._mass is None else matrix.matrix)
+        self._excluded, self._duals = excluded, excluded if duals is None else duals
         self._solvers: dict[float, Operator] = {}
         self._scales = np.ones(matrix.shape[0])
         self._may_ring = False
@@ -63,21 +68,29 @@ class ShiftInvert:
             errors = np.maximum(errors, _distance(*early).max())
         return states, errors
 
+    def reduced(self, basis: Arnoldi, step: float) -> tuple[Array, Array]:
+        """A in the basis, and the vector that `operator` takes to the basis's first."""
+        matrix = _generator(basis, basis.size, step)
+        return matrix, np.eye(basis.size)[0] - _shift(step) * matrix[:, 0]
+
     def _solver(self, shift: float) -> Operator:
         # Pivots are chosen by size, so the factors are taken in the variables' scales.
-        into, back = sparse.diags_array(1 / self._scales), sparse.diags_array(self._scales)
-        shifted = (sparse.eye_array(len(self._scales)) - shift * into @ self._matrix @ back).tocsc()
-        scales, factors = self._scales, splu(shifted, permc_spec="MMD_AT_PLUS_A")
+        scales = self._scales
+        mass = sparse.eye_array(len(scales)) if self._mass is None else self._mass
+        into, back = sparse.diags_array(1 / (abs(mass) @ scales)), sparse.diags_array(scales)
+        into_mass = (into @ mass).tocsr()
+        shifted = (into @ (mass - shift * self._matrix) @ back).tocsc()
+        factors = splu(shifted, permc_spec="MMD_AT_PLUS_A")
 
         def solve(right: Array) -> Array:
             if np.iscomplexobj(right) and not np.iscomplexobj(shifted):
                 return solve(right.real) + 1j * solve(right.imag)
-            return (scales * factors.solve((right.T / scales).T).T).T
+            return (scales * factors.solve(into_mass @ right).T).T
 
-        if self._excluded is None:
+        if self._excluded is None or self._duals is None:
             return solve
-        # Solve (I − γA) x = b + V y, with the y that makes Vᴴ x = 0.
-        excluded, adjoint = self._excluded, self._excluded.conj().T
+        # Solve (I − γA) x = b + V y, with the y that makes Dᴴ x = 0.
+        excluded, adjoint = self._excluded, self._duals.conj().T
         response = solve(excluded)
         correction = np.linalg.solve((adjoint @ response).T, response.T).T
 

@@ -216,7 +216,7 @@ def fails_later(x):
         ({"jacobian": wrong_where_zero}, "jacobian: its row 3 differs"),
         ({"jvp": lambda x, v: v @ curved_jacobian(x)}, "jvp: its row 1 differs"),
         ({"jacobian": curved}, r"jacobian: .*shape \(3, 3\), but it returned the shape \(3,\)"),
-        ({"rhs": lambda t, x: x}, "Drop the time"),
+        ({"rhs": lambda s, x: x}, "could be read in two ways"),
         ({"parameters": {"rate": 1}}, "unexpected keyword argument 'rate'"),
         ({"rhs": lambda x: None}, "it returned `None`"),
         ({"rhs": np.float32}, "double precision"),

@@ -1,0 +1,74 @@
+"""What a user's functions must get right near the first state, before anything is solved."""
+
+import numpy as np
+
+from mzlib.dynamics.function_system import FunctionSystem
+from mzlib.errors import InputError
+from mzlib.numerics.arrays import Array
+
+# How far a given Jacobian may lie from differences, beside the largest term of its row.
+JACOBIAN_ERROR = 1e-5
+_PROBES = 4
+
+
+def check_velocity(velocity: Array) -> None:
+    if not (finite := np.isfinite(velocity)).all():
+        raise InputError(
+            f"rhs: component {finite.argmin() + 1} is not finite at the first state. "
+            "Check that state and `parameters`."
+        )
+    if velocity.dtype in (np.float16, np.float32, np.complex64):
+        raise InputError(
+            f"rhs: it returns {velocity.dtype}, too coarse to solve and differentiate. "
+            "Compute it in double precision."
+        )
+
+
+def check_columns(system: FunctionSystem, start: Array, dt: float) -> None:
+    """A sum or a roll without an axis mixes the states of a batch, and raises no error."""
+    system = system.sized_by(abs(start), start[np.newaxis], dt)
+    states = _near(start, system.scales(start), _PROBES + (start.size == _PROBES))
+    with np.errstate(all="ignore"):
+        together, alone = system.rhs(states), np.array([system.rhs(state) for state in states])
+        is_off = abs(together - alone) > 1e-11 * abs(alone) + 1e3 * system.noise
+    if is_off.any():
+        raise InputError(
+            f"vectorized: component {is_off.any(axis=0).argmax() + 1} of `rhs` changes when other "
+            "states come with it as further columns. Give each sum, norm and roll its `axis`, or "
+            "remove `vectorized`."
+        )
+
+
+def check_derivative(system: FunctionSystem, start: Array, dt: float, setting: str) -> None:
+    random = np.random.default_rng(1)
+    system = system.sized_by(abs(start), start[np.newaxis], dt)
+    scales, other = system.scales(start), system.by_differences(1)
+    assert other
+    [state], directions = (
+        _near(start, scales, 1),
+        scales * random.normal(size=(_PROBES, start.size)),
+    )
+    if np.iscomplexobj(start):
+        directions = directions * np.exp(2j * np.pi * random.random(directions.shape))
+    with np.errstate(all="ignore"):
+        if not np.isfinite(system.rhs(state)).all():
+            state = start
+        given = system.linearize(state)(directions)
+    differenced = other.linearize(state)(directions)
+    size = np.maximum(abs(given), abs(differenced)).max(axis=0)
+    miss = abs(given - differenced).max(axis=0)
+    is_right = miss <= JACOBIAN_ERROR * size + 1e-11 * abs(system.rhs(state))
+    if not is_right.all():
+        row = is_right.argmin()
+        hint = " If rhs uses conj, abs or real parts, only `jvp` can express its derivative."
+        raise InputError(
+            f"{setting}: its row {row + 1} differs from differences of `rhs` by "
+            f"{miss[row] / size[row]:.2g} of its size. Mend it, or remove `{setting}`: it is "
+            "optional." + (hint if np.iscomplexobj(start) and system.jacobian else "")
+        )
+
+
+def _near(start: Array, scales: Array, count: int) -> Array:
+    """Near the start, but off it: zeros there would hide the terms that they multiply."""
+    real, imaginary = np.random.default_rng(0).uniform(0.05, 0.2, (2, count, start.size))
+    return start + scales * (real + 1j * imaginary if np.iscomplexobj(start) else real)
