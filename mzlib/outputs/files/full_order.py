@@ -29,6 +29,10 @@ def run_table(run: Run) -> Table:
         variables["basis"] = Variable(("unknown", "mode"), run.split.vectors, "resolved vectors")
     elif isinstance(run.split, Selection):
         variables["index"] = Variable(("mode",), run.split.indices, "place in the state, from 0")
+    if isinstance(run.split, Basis) and run.split.duals is not None:
+        variables["dual"] = Variable(("unknown", "mode"), run.split.duals, "weights times basis")
+    if run.split.origin is not None:
+        variables["reference"] = Variable(("unknown",), run.split.origin, "the states' origin")
     if run.envelope is not None:
         variables["envelope"] = Variable(("unknown",), run.envelope, "largest size in the run")
     if run.states is not None:
@@ -81,6 +85,10 @@ def _picture_variables(picture: Picture) -> dict[str, Variable]:
 
 
 def _read_split(file: Any) -> Split:
+    duals, origin = (
+        read(file[name]) if name in file.variables else None for name in ("dual", "reference")
+    )
     if "basis" in file.variables:
-        return Basis(read(file["basis"]), read(file["mode"]))
-    return Selection(read(file["index"]), len(file.dimensions["unknown"]), read(file["mode"]))
+        return Basis(read(file["basis"]), read(file["mode"]), duals, origin)
+    size = len(file.dimensions["unknown"])
+    return Selection(read(file["index"]), size, read(file["mode"]), origin)
