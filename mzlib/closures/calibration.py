@@ -31,7 +31,7 @@ def calibrate(
 ) -> tuple[Coefficients, bool]:
     """The coefficients, and whether their exponent was measured or is the published one."""
     reduced = Reduced.of(system, run.split)
-    k0 = np.array([reduced.galerkin_and_k0(u)[1] for u in run.u])
+    k0 = np.array([reduced.galerkin_and_k0(u, t)[1] for u, t in zip(run.u, run.time, strict=True)])
     general = Coefficients(
         tau=float(matching_factor(run.u, run.subgrid, k0)),
         tau_per_mode=matching_factor(run.u, run.subgrid, k0, axis=0),

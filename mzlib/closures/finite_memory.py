@@ -25,5 +25,5 @@ class FiniteMemory(Closure):
 
     def rate(self, t: float, state: Array) -> Array:
         u, w = state[: self.m], state[self.m :]
-        galerkin, k0 = self.reduced.galerkin_and_k0(u)
+        galerkin, k0 = self.reduced.galerkin_and_k0(u, t)
         return np.concatenate([galerkin + w, 2 * k0 - self.forgetting * w])

@@ -16,14 +16,14 @@ class Galerkin(Closure):
     """w = 0"""
 
     def rate(self, t: float, state: Array) -> Array:
-        return self.reduced.galerkin(state)
+        return self.reduced.galerkin(state, t)
 
 
 class TModel(Closure):
     """w = t K₀"""
 
     def rate(self, t: float, state: Array) -> Array:
-        galerkin, k0 = self.reduced.galerkin_and_k0(state)
+        galerkin, k0 = self.reduced.galerkin_and_k0(state, t)
         return galerkin + t * k0
 
 
@@ -34,7 +34,7 @@ class Tau(Closure):
     tau: Array
 
     def rate(self, t: float, state: Array) -> Array:
-        galerkin, k0 = self.reduced.galerkin_and_k0(state)
+        galerkin, k0 = self.reduced.galerkin_and_k0(state, t)
         return galerkin + self.tau * k0
 
 

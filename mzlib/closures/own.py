@@ -28,7 +28,7 @@ class Own(Closure):
     def rate(self, t: float, state: Array) -> Array:
         offered = self._constants | {"t": t, "u": state}
         if "k0" in self.function.wanted:
-            galerkin, offered["k0"] = self.reduced.galerkin_and_k0(state)
+            galerkin, offered["k0"] = self.reduced.galerkin_and_k0(state, t)
         else:
-            galerkin = self.reduced.galerkin(state)
+            galerkin = self.reduced.galerkin(state, t)
         return galerkin + self.function.subgrid(offered)

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from mzlib.dynamics.linear import Driven
 from mzlib.dynamics.split import Selection, Split
 from mzlib.dynamics.system import System
 from mzlib.numerics.arrays import Array
@@ -16,26 +17,28 @@ class Reduced:
 
     system: System
     split: Split
+    begins: float = 0.0
+    """The system's time when the model's is 0."""
 
     @classmethod
-    def of(cls, system: System, split: Split) -> "Reduced":
+    def of(cls, system: System, split: Split, begins: float = 0.0) -> "Reduced":
         """In the cheapest form that the system offers."""
         if system.constant_jacobian() is not None:
-            return _Projected(system, split)
+            return _Projected(system, split, begins)
         if system.quadratic_form() and isinstance(split, Selection):
             # One product of resolved modes reaches no further than 2m.
             split = replace(split, size=min(split.size, 2 * len(split.modes)))
-        return cls(system, split)
+        return cls(system, split, begins)
 
-    def galerkin(self, u: Array) -> Array:
+    def galerkin(self, u: Array, t: float = 0.0) -> Array:
         """R̂(φ̂)"""
-        return self.split.resolved(self.system.rhs(self.split.lift(u)))
+        return self.split.resolved(self.system.at(self.begins + t).rhs(self.split.lift(u)))
 
-    def galerkin_and_k0(self, u: Array) -> tuple[Array, Array]:
+    def galerkin_and_k0(self, u: Array, t: float = 0.0) -> tuple[Array, Array]:
         """R̂(φ̂), and the kernel at lag 0: K₀ = J₁₂ R̃(φ̂)."""
-        state = self.split.lift(u)
-        rate = self.system.rhs(state)
-        k0 = self.system.linearize(state)(self.split.unresolved(rate))
+        system, state = self.system.at(self.begins + t), self.split.lift(u)
+        rate = system.rhs(state)
+        k0 = system.linearize(state)(self.split.unresolved(rate))
         return self.split.resolved(rate), self.split.resolved(k0)
 
     def cut_at(self, wavenumber: int) -> "Reduced":
@@ -51,12 +54,22 @@ class _Projected(Reduced):
 
     @cached_property
     def _matrices(self) -> Array:
-        """Both, transposed: (2, m, m)."""
-        units = np.eye(len(self.split.modes))
-        return np.stack([Reduced.galerkin_and_k0(self, unit) for unit in units], axis=1)
+        """Both, transposed, and below them the same of each input: (2, m + input, m)."""
+        split, units = self.split, self.split.lift(np.eye(len(self.split.modes)))
+        product = self.system.linearize(units[0])
+        rates = product(units)
+        if isinstance(self.system, Driven):
+            rates = np.vstack([rates, self.system.input_matrix.T])
+        return split.resolved(np.stack([rates, product(split.unresolved(rates))]))
 
-    def galerkin(self, u: Array) -> Array:
-        return u @ self._matrices[0]
+    def galerkin(self, u: Array, t: float = 0.0) -> Array:
+        return self._with_inputs(u, t) @ self._matrices[0]
 
-    def galerkin_and_k0(self, u: Array) -> tuple[Array, Array]:
+    def galerkin_and_k0(self, u: Array, t: float = 0.0) -> tuple[Array, Array]:
+        u = self._with_inputs(u, t)
         return u @ self._matrices[0], u @ self._matrices[1]
+
+    def _with_inputs(self, u: Array, t: float) -> Array:
+        if not isinstance(self.system, Driven):
+            return u
+        return np.concatenate([u, self.system.signals(np.array([self.begins + t]))[0]])

@@ -41,7 +41,7 @@ def compare(
     split = measured.split
     truth = run_full_order(_split_like(unseen, measured), False)
     full_seconds = _stepping_seconds(unseen)
-    reduced = Reduced.of(sized_like(unseen.system, measured), split)
+    reduced = Reduced.of(sized_like(unseen.system, measured), split, unseen.begins)
     course = course_of(truth)
     energy = np.full((len(models), len(truth.time)), np.nan)
     spectrum = np.full((len(models), len(split.modes)), np.nan)
@@ -93,7 +93,7 @@ def _stepping_seconds(problem: Problem) -> float:
 
     try:
         # The first steps compile what a run read from snapshots has not needed so far.
-        deque(solution(system, start, dt, 1), maxlen=0)
-        return timed(lambda: deque(solution(system, start, dt, steps), maxlen=0))[1]
+        deque(solution(system, start, dt, 1, problem.begins), maxlen=0)
+        return timed(lambda: deque(solution(system, start, dt, steps, problem.begins), maxlen=0))[1]
     except BlowUpError:
         return np.nan

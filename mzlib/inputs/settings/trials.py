@@ -16,7 +16,7 @@ from mzlib.inputs.settings.sweep import checked_values, combinations, member_lab
 _HERE = ("closures", "test")
 # The coefficients belong to one choice of resolved variables and one measurement.
 _MEASURING = {"kernel", "quadrature", "closures"}
-_FIXED = {"system", "m", "n", "resolved", "basis"} | _MEASURING
+_FIXED = {"system", "m", "n", "resolved", "basis", "weights", "reference"} | _MEASURING
 # These alone give the calibration's own trajectory again.
 _SAMPLING = {"dt", "t_final"}
 
