@@ -19,7 +19,7 @@ def try_system(study: Study, name: str) -> None:
     try:
         problem = systems.build(study.case(name))
         with np.errstate(all="ignore"):
-            velocity = problem.system.rhs(problem.start)
+            velocity = problem.system.at(problem.begins).rhs(problem.start)
         if not np.isfinite(velocity).all():
             raise InputError(
                 "the right-hand side is not finite at the first state. "

@@ -98,5 +98,5 @@ def _objection(block: Block, axis: int, needs: Needs, spare_times: int) -> str |
         return f"the grid has {block.grid.size} points"
     if count < 2:
         return "one snapshot is too few"
-    first = real_if_rounding(block.values.take(0, axis).ravel())
+    first = real_if_rounding(np.atleast_1d(block.values.take(0, axis).squeeze()))
     return None if needs.fits(first) else f"the system does not take these {size} values"
