@@ -17,8 +17,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 
+from mzlib.outputs.figures.printing import print_figure
 from mzlib.outputs.figures.ticks import tidy_ticks
-from mzlib.outputs.files.atomic import replacing
 
 # Okabe and Ito's colours, which stay apart under the common kinds of colour blindness.
 BLUE, VERMILION, GREEN, PURPLE = "#0072B2", "#D55E00", "#009E73", "#CC79A7"
@@ -86,11 +86,4 @@ def legend_above(figure: Figure, panel: Axes, columns: int = 4) -> None:
 def save(figure: Figure, *paths: Path) -> None:
     """Writes the figure to each path, in the format of its suffix."""
     tidy_ticks(figure)
-    for path in paths:
-        kind = path.suffix.removeprefix(".")
-        # Without a date, the same results give the same bytes.
-        metadata = {"CreationDate": None} if kind == "pdf" else None
-        with replacing(path) as draft:
-            figure.savefig(draft, format=kind, metadata=metadata)
-        # The first format fixed the layout, which costs as much as drawing.
-        figure.set_layout_engine("none")
+    print_figure(figure, *paths)
