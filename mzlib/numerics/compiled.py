@@ -3,16 +3,19 @@
 Numba's own cache overlooks edits to a callee in another file, lets two processes overwrite each
 other's index, and refuses to start without a writable folder. Here each compiled signature is one
 self-checking file, renamed into place, and a cache that cannot be used only costs time.
+Jobs that start cold take turns, so that the first compiles and the others load its work.
 """
 
+import fcntl
 import hashlib
 import os
 import pickle
 import re
 import sys
+import time
 import uuid
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -23,12 +26,15 @@ import numpy
 from numba.core import serialize
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
+from numba.core.compiler_lock import global_compiler_lock
 from numba.core.runtime import rtsys
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 _USES_COMPILER = re.compile(rb"^(from|import) (numba|mzlib\.numerics\.compiled)\b", re.MULTILINE)
+# A process that is stopped while it compiles must not hold up the others for good.
+_LONGEST_WAIT = 180
 _jit: Any = partial(numba.jit, nogil=True, error_model="numpy", no_cfunc_wrapper=True)
 
 
@@ -38,7 +44,15 @@ def compiled(function: Function) -> Function:
     The constants and callees that it uses must live in modules that import Numba or this one.
     """
     dispatcher = _jit(function)
-    dispatcher._cache = _DiskCache(f"{function.__module__}.{function.__qualname__}")
+    dispatcher._cache = disk = _DiskCache(f"{function.__module__}.{function.__qualname__}")
+    compile_alone = dispatcher.compile
+
+    def compile_in_turn(signature: Any) -> Any:
+        # Numba's lock comes first, or two threads could each wait for the other's.
+        with global_compiler_lock, disk.turns():
+            return compile_alone(signature)
+
+    dispatcher.compile = compile_in_turn
     return cast(Function, dispatcher)
 
 
@@ -73,19 +87,61 @@ def _seal(payload: bytes) -> bytes:
     return hashlib.sha256(_source_digest() + payload).digest()
 
 
+@contextmanager
+def _locked(path: Path) -> Iterator[None]:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with path.open("a") as file:
+        deadline = time.monotonic() + _LONGEST_WAIT
+        while time.monotonic() < deadline:
+            with suppress(BlockingIOError):
+                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                break
+            time.sleep(0.05)
+        try:
+            yield
+        finally:
+            # Whoever still waits on this file finds the compiled code.
+            with suppress(OSError):
+                path.unlink()
+
+
 class _DiskCache(NullCache):
     def __init__(self, name: str) -> None:
         self._name = name
+        self._turns: list[ExitStack] = []
+
+    @contextmanager
+    def turns(self) -> Iterator[None]:
+        """A turn that `load_overload` takes meanwhile lasts until the end."""
+        with ExitStack() as turn:
+            self._turns.append(turn)
+            turn.callback(self._turns.pop)
+            yield
 
     def _paths(self, signature: Any, context: Any) -> list[Path]:
         versions = (sys.version, numba.__version__, llvmlite.__version__, numpy.__version__)
         processor = context.codegen().magic_tuple()
-        key = repr((str(_PACKAGE), versions, processor, str(signature)))
-        name = f"{self._name}-{hashlib.sha256(key.encode()).hexdigest()[:24]}"
-        return [folder / name for folder in cache_folders()]
+
+        def path_in(folder: Path) -> Path:
+            # Installs that share a folder keep apart. One that is copied keeps its own cache.
+            install = "" if folder.is_relative_to(_PACKAGE) else str(_PACKAGE)
+            key = repr((install, versions, processor, str(signature)))
+            return folder / f"{self._name}-{hashlib.sha256(key.encode()).hexdigest()[:24]}"
+
+        return list(map(path_in, cache_folders()))
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        for path in self._paths(signature, context):
+        paths = self._paths(signature, context)
+        if (found := self._load(paths, context)) or not self._turns:
+            return found
+        for path in paths:
+            with suppress(OSError):
+                self._turns[-1].enter_context(_locked(path.with_name(f"{path.name}.lock")))
+                break
+        return self._load(paths, context)
+
+    def _load(self, paths: list[Path], context: Any) -> Any:
+        for path in paths:
             with suppress(OSError):
                 content = path.read_bytes()
                 seal, payload = content[:32], content[32:]

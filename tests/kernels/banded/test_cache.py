@@ -32,6 +32,7 @@ import sys
 from mzlib.caller import shifted
 values = [shifted(x) for x in [1, 0.5][:: int(sys.argv[1])]]
 print(*sorted(values), "compiled" if shifted.stats.cache_misses else "loaded")
+open("misses", "a").write("x" * len(shifted.stats.cache_misses))
 """
 
 
@@ -61,10 +62,11 @@ def install(tmp_path):
     return Install(tmp_path)
 
 
-def test_jobs_that_start_together_fill_a_cold_cache(install):
+def test_jobs_that_start_together_fill_a_cold_cache_and_compile_each_signature_once(install):
     jobs = [install.start(order) for order in (1, -1, 1, -1)]
     assert [job.communicate()[0].split()[:2] for job in jobs] == [["10.5", "11"]] * 4
     assert install.run() == "10.5 11 loaded"
+    assert (install.root / "misses").read_text() == "xx"
 
 
 def test_stale_or_damaged_code_is_compiled_again(install):
