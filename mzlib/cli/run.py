@@ -1,25 +1,61 @@
 """`mzlib run`: the workflow, from any folder."""
 
+import gc
 import os
 import sys
+import threading
 from argparse import ArgumentParser, Namespace
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
 from mzlib.errors import InputError
-from mzlib.inputs.settings.document import read_document
-from mzlib.inputs.settings.study import GOALS, check_study
-from mzlib.study.driver import bundle
+from mzlib.study.driver import bundle, server
 
 _PROFILE_VARIABLE = "SNAKEMAKE_PROFILE"
+_THREAD_VARIABLES = ("OMP", "OPENBLAS", "GOTO", "MKL", "NUMEXPR")
 
 
 def run(words: list[str]) -> int:
-    config, passed = _config_among(words)
-    check_study(read_document(config))
-    os.environ[bundle.CONFIG_VARIABLE] = str(config.absolute())
+    forks = _prepare_to_fork()
+    # Imports make much to collect, and no garbage.
+    gc.disable()
+    try:
+        from mzlib.inputs.settings.document import read_document
+        from mzlib.inputs.settings.study import check_study
+        from mzlib.study.witness import record_code
 
-    # In this process, so that no Snakemake outlives a killed `mzlib`.
+        record_code()
+        config, passed = _config_among(words)
+        check_study(read_document(config))
+        os.environ[bundle.CONFIG_VARIABLE] = str(config.absolute())
+        with server.serving(_likely_modules(passed)) if forks else nullcontext():
+            return _run_snakemake(passed)
+    finally:
+        gc.enable()
+
+
+def _prepare_to_fork() -> bool:
+    """Give this process what a job's libraries read as they load, if jobs can be forked from it."""
+    is_fresh = "numpy" not in sys.modules and threading.active_count() == 1
+    # Apple's system libraries do not survive a fork.
+    if sys.platform != "linux" or not is_fresh or os.environ.get("MZLIB_NO_FORK"):
+        return False
+    os.environ.update({f"{name}_NUM_THREADS": "1" for name in _THREAD_VARIABLES})
+    os.environ["HDF5_USE_FILE_LOCKING"] = "FALSE"
+    return True
+
+
+def _likely_modules(words: list[str]) -> tuple[str, ...]:
+    """A guess, for the server to import while Snakemake starts. A wrong one only costs time."""
+    if {"-n", "--dry-run", "--unlock", "--profile"} & set(words):
+        return ()
+    only_numbers = any(word.endswith((".nc", ".csv")) for word in words)
+    return server.NUMBERS if only_numbers else (*server.NUMBERS, *server.PICTURES)
+
+
+def _run_snakemake(words: list[str]) -> int:
+    """In this process, so that no Snakemake outlives a killed `mzlib`."""
     from snakemake import cli
     from snakemake.exceptions import print_exception
     from snakemake.logging import logger
@@ -27,9 +63,11 @@ def run(words: list[str]) -> int:
     from mzlib.study.driver.hooks import say_where
     from mzlib.study.driver.narration import Narration
 
+    gc.freeze()
+    gc.enable()
     narration = Narration()
     try:
-        parser, asked = _parsed(cli, passed)
+        parser, asked = _parsed(cli, words)
         if not (asked.dryrun or asked.verbose or asked.printshellcmds or asked.quiet is not None):
             logger.addFilter(narration)
         status = 0 if cli.args_to_api(asked, parser) else 1
@@ -64,13 +102,20 @@ def _parsed(cli: Any, words: list[str]) -> tuple[ArgumentParser, Namespace]:
         parser, asked = cli.parse_args(_with_bundled_profile(cli, words))
     finally:
         cli.get_argument_parser = plain_parser
-    if asked.executor in (None, "local") and asked.cores is None and asked.jobs is None:
-        asked.cores = cli.parse_cores("all")
+    if asked.executor in (None, "local"):
+        if asked.cores is None and asked.jobs is None:
+            asked.cores = cli.parse_cores("all")
+        # The default limit spares a cluster's queue, and its timer delays every exit by a second.
+        usual = cli.MaxJobsPerTimespan.parse_choice(parser.get_default("max_jobs_per_timespan"))
+        if vars(asked.max_jobs_per_timespan) == vars(usual):
+            asked.max_jobs_per_timespan = None
     return parser, asked
 
 
 def _config_among(words: list[str]) -> tuple[Path, list[str]]:
     """The first word is the config, unless it is an option or a target."""
+    from mzlib.inputs.settings.study import GOALS
+
     first = words[0] if words else "-"
     is_target = first.removeprefix("./").startswith("results/") or first in (*GOALS, "all")
     if not (first.startswith("-") or is_target):

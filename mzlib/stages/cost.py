@@ -48,6 +48,8 @@ def kernel_work(case: Case, size: Size, shards: int = 1) -> Work:
     disk = lags * size.resolved * _value_bytes(size)
     if case.kernel.tolerance >= SINGLE_TOLERANCE:
         disk /= 2
+    sums = 6 * size.steps * size.resolved * _value_bytes(size) / case.kernel.stride
+    disk = min(disk, 1e6 * case.kernel.keep_mb / shards) + sums
     working = 500e6 if method.SHARES_WORK else 200e6
     return Work(seconds, full_order_work(size, method.NEEDS_STATES).memory + working, disk)
 

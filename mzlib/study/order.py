@@ -4,7 +4,7 @@ import json
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from mzlib.stages.table import Table
 
 
+@cache
 def job_module(name: str) -> str:
     """A job lies in `<name>/job.py`, or as `<name>.py` in a stage that has several."""
     stage = next(Path(__file__).parent.glob(f"*/{name}.py"), None)

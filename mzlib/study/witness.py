@@ -3,6 +3,7 @@
 import json
 import os
 import sys
+from functools import cache
 from pathlib import Path
 
 from mzlib.errors import MzlibError, ResultError
@@ -15,7 +16,9 @@ CODE_VARIABLE = "MZLIB_CODE"
 _DIGITS = 8
 
 
+@cache
 def record_code() -> None:
+    """Call it before the modules that jobs will use are imported or fingerprinted."""
     digests = (current_digest(file)[:_DIGITS] for file in PACKAGE.rglob("*.py"))
     os.environ[CODE_VARIABLE] = ",".join(digests)
 

@@ -85,6 +85,7 @@ def test_ctrl_c_quietly_ends_a_job_whose_python_is_still_starting(tmp_path):
         "    time.sleep(600)\n"
     )
     space.environment["PYTHONPATH"] += f"{os.pathsep}{tmp_path}"
+    space.environment["MZLIB_NO_FORK"] = "1"
     process = space.start(COMMAND, start_new_session=True, preexec_fn=heed_ctrl_c)
     wait_for(space, process, "starting")
     os.killpg(process.pid, signal.SIGINT)
@@ -149,15 +150,27 @@ def test_a_bad_shard_is_named_and_rebuilt(space, built, harm, verdict):
     assert same_memory(space, built)
 
 
+def flip_a_bit(shard, variable):
+    data = bytearray(shard.read_bytes())
+    data[data.index(mzlib.load(shard)[variable].values[:8].tobytes()) + 2] ^= 0x10
+    shard.write_bytes(data)
+
+
 def test_damage_inside_a_shard_is_never_assembled(space):
     shard = space.results / "cycle/kernel/shard-2-of-3.nc"
-    data = bytearray(shard.read_bytes())
-    first_values = mzlib.load(shard).kernel.values[:8].tobytes()
-    data[data.index(first_values) + 2] ^= 0x10
-    shard.write_bytes(data)
+    flip_a_bit(shard, "sum_rectangle")
     (space.folder / MEMORY).unlink()
     assert f"{shard.name}: the file is truncated or damaged" in space.run(MEMORY, status=1)
     assert not (space.folder / MEMORY).exists()
+
+
+def test_damage_inside_a_kept_kernel_is_never_loaded(space):
+    shard = space.results / "cycle/kernel/shard-2-of-3.nc"
+    seeds = mzlib.load(shard)
+    time = seeds.seed_time.values[(seeds.rows > 0) & (seeds.first_row == 0)].item()
+    flip_a_bit(shard, "kernel")
+    with pytest.raises(mzlib.MzlibError, match=f"{shard.name}: the file is truncated or damaged"):
+        mzlib.load_kernel(space.results / "cycle", time)
 
 
 def test_a_file_from_a_newer_format_is_neither_read_nor_replaced(space):

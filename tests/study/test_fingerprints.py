@@ -5,6 +5,8 @@ from pathlib import Path
 
 import pytest
 
+from mzlib.inputs.readers.imports import imported_files
+from mzlib.study.planning import fingerprint
 from mzlib.study.planning.fingerprint import PACKAGE, code_digest, sources, user_digest
 
 
@@ -24,6 +26,13 @@ def test_a_fingerprint_covers_all_that_python_imports(job):
     }
 
 
+def test_the_quick_search_for_imports_finds_what_parsing_each_module_finds():
+    for file in PACKAGE.rglob("*.py"):
+        parsed = set(imported_files(file, PACKAGE.parent)) - fingerprint._INERT
+        own = {each for each in parsed if each.is_relative_to(PACKAGE)}
+        assert set(fingerprint._imported_by(file)) == own, file
+
+
 def test_an_installed_copy_has_the_same_fingerprint_whatever_lies_beside_it(tmp_path):
     shutil.copytree(PACKAGE, tmp_path / "mzlib", ignore=shutil.ignore_patterns("__pycache__"))
     (tmp_path / "tqdm.py").write_text("# A library that the job imports.\n")
@@ -38,10 +47,10 @@ def test_numerics_depend_on_nothing_downstream():
         "mzlib.study.kernel.job", "mzlib.kernels.tangent", "mzlib.inputs.systems.burgers"
     )
     assert "kernels/tangent/banded/kernels.py" in kernel
-    downstream = ("memory/", "outputs/figures/", "outputs/report/", "closures/")
+    downstream = ("outputs/figures/", "outputs/report/", "closures/", "stages/assembly")
+    downstream += ("stages/lengths", "memory/bootstrap", "memory/scaling", "memory/metrics")
     downstream += ("study/planning/", "study/driver/")
-    found = {name for name in kernel if name.startswith(downstream)}
-    assert found == {"memory/__init__.py", "memory/slope.py"}
+    assert not {name for name in kernel if name.startswith(downstream)}
     assert not [name for name in names("mzlib.stages.estimation") if name.startswith("outputs/")]
 
 

@@ -108,7 +108,7 @@ def test_an_edit_to_the_code_reruns_the_stages_that_import_it(space, tmp_path):
     assert after_editing("kernels/finite_difference.py") == set()
     redrawn = after_editing("outputs/figures/style.py")
     assert {file.rpartition(".")[2] for file in redrawn} == {"png", "pdf", "html"}
-    assert computed(after_editing("memory/decay.py", NUMBERS_ONLY)) == ASSEMBLED
+    assert computed(after_editing("stages/lengths.py", NUMBERS_ONLY)) == ASSEMBLED
     assert (
         computed(after_editing("kernels/tangent/banded/kernels.py", NUMBERS_ONLY))
         == SHARDS | ASSEMBLED

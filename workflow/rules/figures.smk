@@ -11,12 +11,12 @@ rule case_figures:
         "results/{case}/logs/case_figures.log",
     params:
         order=plan.order(figures.case_figures),
-    threads: 1
+    threads: plan.drawing_cores
     resources:
         mem_mb=plan.mem_mb(figures.case_figures),
         runtime=plan.runtime(figures.case_figures),
     shell:
-        RUN_JOB
+        "export MZLIB_CORES={threads} OMP_NUM_THREADS=1; " + RUN_JOB
 
 
 rule sweep_figures:

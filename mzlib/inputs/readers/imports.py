@@ -30,13 +30,17 @@ def imported_files(source: Path, root: Path) -> Iterator[Path]:
     except (InputError, SyntaxError, ValueError, RecursionError):
         return  # Running the file reports this.
     for node in _statements(tree):
-        if isinstance(node, ast.Import):
-            for alias in node.names:
-                yield from module_files(alias.name, root)
-        elif isinstance(node, ast.ImportFrom):
-            start = source.parents[min(node.level, len(source.parents)) - 1] if node.level else root
-            for alias in node.names:
-                yield from module_files(f"{node.module or ''}.{alias.name}", start)
+        level = node.level if isinstance(node, ast.ImportFrom) else 0
+        start = source.parents[min(level, len(source.parents)) - 1] if level else root
+        for name in imported_names(node):
+            yield from module_files(name, start)
+
+
+def imported_names(node: ast.AST) -> list[str]:
+    """The dotted names that a statement imports, each of which may end in a module or not."""
+    if isinstance(node, ast.ImportFrom):
+        return [f"{node.module or ''}.{alias.name}" for alias in node.names]
+    return [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
 
 
 def module_files(name: str, root: Path) -> Iterator[Path]:

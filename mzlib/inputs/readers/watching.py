@@ -89,6 +89,10 @@ def watch_code(file: Path) -> None:
                 _audit_opener(*opener)
 
 
+def has_run_user_code() -> bool:
+    return bool(_user_code)
+
+
 def is_called_by_user() -> bool:
     """Whether the user's code is running, and not merely waiting for a library to be imported."""
     frame: FrameType | None = sys._getframe(1)

@@ -72,8 +72,8 @@ def _cause(error: Exception, path: Path) -> str:
     no_room = getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT)
     if no_room or shutil.disk_usage(folder).free < _FULL_BELOW:
         return (
-            "the disk is full. Free some space, or set `kernel.stride` or `kernel.max_lag`, "
-            "and run again. Finished files are kept."
+            "the disk is full. Free some space, lower `kernel.keep_mb` or raise "
+            "`kernel.stride`, and run again. Finished files are kept."
         )
     reason = getattr(error, "strerror", None) or error
     return f"{reason}. Check the folder's permissions, the disk and your quota, and run again."

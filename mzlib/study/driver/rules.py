@@ -1,5 +1,6 @@
 """What the rules need to know, taken from the plan."""
 
+import logging
 import os
 import re
 import shlex
@@ -13,7 +14,8 @@ from typing import Any
 from mzlib.inputs.settings.document import read_document
 from mzlib.inputs.settings.layers import command_line_layer, layered
 from mzlib.inputs.settings.study import Study, check_study
-from mzlib.study.driver import bundle, shelf, takeover
+from mzlib.outputs.figures.catalogue import CASE_FIGURES
+from mzlib.study.driver import bundle, server, shelf, takeover
 from mzlib.study.driver.refusing import refusing
 from mzlib.study.planning import goals
 from mzlib.study.planning.extras import entries_shown
@@ -50,6 +52,9 @@ def job_command(config: Path) -> str:
     if not bundle.IS_INSTALLED:
         paths = filter(None, [str(bundle.ROOT), os.environ.get("PYTHONPATH")])
         words += [f"PYTHONPATH={os.pathsep.join(paths)}"]
+    if server.address:
+        client = Path(server.__file__).with_name("client.py")
+        words += [sys.executable, "-I", "-S", str(client), server.address]
     return shlex.join([*words, sys.executable, "-P", "-m", "mzlib.study", str(config)])
 
 
@@ -64,6 +69,8 @@ class Plan:
         self.faults: dict[Path, str] = {}
         """`Job.fault` of each of their outputs that has one."""
         takeover.keep_outputs()
+        # On a full disk, Snakemake's own log would bury the message under tracebacks.
+        logging.raiseExceptions = False
         if workflow.is_main_process:
             record_code()
 
@@ -100,6 +107,13 @@ class Plan:
 
     def order(self, planner: Planner) -> Callable[[Any], str]:
         return lambda wildcards: self._job(planner, wildcards).order()
+
+    def drawing_cores(self, wildcards: Any) -> int:
+        """Spare cores of this machine, which a lone case's figures can share."""
+        if not self.workflow.local_exec or not self.workflow.is_main_process:
+            return 1
+        spare = (self.workflow.resource_settings.cores or 1) // len(self.study.run)
+        return max(1, min(spare, len(CASE_FIGURES)))
 
     def mem_mb(self, planner: Planner) -> Callable[[Any, int], int]:
         return lambda wildcards, attempt: self._job(planner, wildcards).cost.mem_mb(attempt)

@@ -48,5 +48,6 @@ def disk_warning(jobs: Iterable[Job]) -> str:
         return ""
     return (
         f"the results may not fit on the disk: up to {in_bytes(needed)} (less if the kernels "
-        f"decay early), and {in_bytes(free)} is free. Set `kernel.stride` or `kernel.max_lag`."
+        f"decay early), and {in_bytes(free)} is free. Lower `kernel.keep_mb` or raise "
+        "`kernel.stride`."
     )
