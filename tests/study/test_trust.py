@@ -29,7 +29,9 @@ def space(tmp_path_factory):
 def test_shards_give_what_estimate_gives(space, name):
     found = [mzlib.load(space.results / name / file) for file in ("memory.nc", "decay.nc")]
     expected = mzlib.estimate(**CASES[name])
-    assert {*found[0], *found[1]} == {*expected}
+    picture = "field" if name == "burgers" else "state"
+    assert {*found[0], *found[1], picture} == {*expected}
+    assert expected[picture].equals(mzlib.load(space.results / name / "full_order.nc")[picture])
     assert found[0].attrs.get("kernel_error") == expected.attrs.get("kernel_error")
     for variable in ("memory", "error_quadrature", "slope_true"):
         assert miss(found[0][variable], expected[variable]) < 1e-4
