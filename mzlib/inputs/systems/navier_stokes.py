@@ -55,6 +55,11 @@ class Settings(SteppedCase):
         "velocity (component, x, y[, z]) or a 2-D vorticity (x, y).",
     )
     phase_seed: Whole = Field(1, description="Draws the phases of `initial: random`.")
+    initial_shells: Count | None = Field(
+        None,
+        description="The last shell that `initial: random` fills, by default m. Set it for a sweep "
+        "over m to follow one flow.",
+    )
 
     @field_validator("initial")
     @classmethod
@@ -74,6 +79,8 @@ class Settings(SteppedCase):
             raise ValueError(f"m: {self.m} leaves nothing unresolved of n = {self.n}. Lower it.")
         if self.n and self.forcing and self.forcing.kolmogorov > self.n:
             raise ValueError(f"forcing.kolmogorov: it lies beyond shell n = {self.n}. Lower it.")
+        if self.initial_shells and (self.start != "random" or self.initial_shells > (self.n or 0)):
+            raise ValueError("initial_shells: it needs `initial: random`, and is at most n.")
         if self.kernel.method not in self.COMPARED:
             raise ValueError("kernel.method: a flow takes `tangent` or `finite-difference`.")
         if self.closures:
@@ -121,7 +128,7 @@ class Settings(SteppedCase):
             lag_step=lag_step,
             turnover=unit * speed,
             is_observed=bool(self.snapshots),
-            has_noise=not self.start,
+            has_noise=not self.start or (self.initial_shells or 0) > self.m,
         )
 
     def _forced_speed(self, unit: float, duration: float) -> float:
@@ -149,7 +156,7 @@ def build(case: Settings) -> Problem:
     if not fields:
         is_random = case.start == "random"
         start = (
-            starts.random_field(flow, case.m, case.phase_seed)
+            starts.random_field(flow, case.initial_shells or case.m, case.phase_seed)
             if is_random
             else starts.taylor_green(flow)
         )

@@ -1,0 +1,30 @@
+# The memory length of forced 2-D turbulence against m, in about an hour on two cores.
+
+run: [large]                 # `small` takes a few minutes
+
+cases:
+  flow:
+    system: navier-stokes
+    dimension: 2
+    n: 127
+    m: 32
+    nu: 5e-4
+    drag: 0.1
+    forcing: {kolmogorov: 4, amplitude: 1}
+    initial: random
+    initial_shells: 6        # the same flow for every m
+    dt: 0.005
+    t_final: 6
+    quadrature: trapezoid
+    kernel: {stride: 4, tolerance: 1e-3, shards: 2}
+
+sweeps:
+  large:
+    case: flow
+    vary:
+      m: [16, 24, 32, 48]
+      phase_seed: [1, 2, 3]
+  small:
+    case: flow
+    set: {n: 63, nu: 0.002, dt: 0.01, kernel.shards: 1}
+    vary: {m: [8, 11, 16, 22, 30]}
