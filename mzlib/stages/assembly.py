@@ -68,12 +68,14 @@ def _memory_table(case: Case, run: Run, sums: Sums, terms: Terms, grows: bool) -
     exact = terms.sizes(terms.subgrid)
     misses = terms.sizes(terms.memory + terms.noise - terms.subgrid)
     error = share_of(misses, exact)
-    attributes = {
+    attributes: dict[str, float | str] = {
         "error": error,
         "full_order_substeps": run.substeps,
         "kernel_substeps": sums.substeps,
         "seeds_solved": sums.solved,
     }
+    if run.measures:
+        attributes["measures"] = " ".join(run.measures)
     if not np.isnan(sums.kernel_error):
         attributes["kernel_error"] = float(sums.kernel_error)
     budget = budget_variables(case.quadrature, sums, terms)

@@ -1,0 +1,135 @@
+"""However a simulation saved a flow, the same states come out."""
+
+import h5py
+import numpy as np
+import pytest
+import scipy.io
+import xarray as xr
+
+from mzlib.errors import InputError
+from mzlib.inputs import systems
+from mzlib.inputs.settings.checking import check_case
+from tests.flows import EQUATION, simulated
+
+POINTS = 18
+
+
+def built(folder, **settings):
+    return systems.build(check_case(EQUATION | settings, folder))
+
+
+def assert_read(problem, dimension=2, length=2 * np.pi, within=1e-12):
+    _, time, states = simulated(dimension, length, 6)
+    np.testing.assert_allclose(problem.observed.time, time, atol=1e-7)
+    found = [problem.observed.states[index][: states.shape[1]] for index in range(len(time))]
+    np.testing.assert_allclose(found, states, atol=within)
+    assert problem.system.length == pytest.approx(length)
+    assert problem.observed.states.doubts() == []
+
+
+def fields(dimension=2, length=2 * np.pi):
+    flow, time, states = simulated(dimension, length, 6)
+    return time, flow.velocity(states, POINTS), flow.vorticity(states, POINTS)
+
+
+@pytest.mark.parametrize(
+    "order", ["tcxy", "tcyx", "txyc", "tyxc", "ctxy", "xyct", "xytc", "tcxyz", "tzyxc", "cyxzt"]
+)
+def test_unnamed_axes_of_a_velocity_in_any_usual_order(order, tmp_path):
+    dimension = len(order) - 2
+    time, velocity, _ = fields(dimension)
+    np.savez(tmp_path / "u.npz", u=np.einsum(f"{'tcxyz'[: len(order)]}->{order}", velocity), t=time)
+    assert_read(built(tmp_path, dimension=dimension, snapshots="u.npz"), dimension)
+
+
+@pytest.mark.parametrize("order", ["txy", "tyx", "yxt"])
+def test_the_equation_shows_the_axes_of_a_vorticity(order, tmp_path):
+    time, _, vorticity = fields()
+    scipy.io.savemat(tmp_path / "w.mat", {"w": np.einsum(f"txy->{order}", vorticity), "t": time})
+    problem = built(tmp_path, snapshots="w.mat")
+    assert_read(problem)
+    assert ("y before x" in problem.notes["snapshots"]) == ("yx" in order)
+
+
+def test_components_on_a_shifted_falling_grid_that_repeats_its_end(tmp_path):
+    time, velocity, _ = fields(3, 3.0)
+    places = np.arange(-5, POINTS - 4)
+    grid = dict.fromkeys("xyz", places * 3.0 / POINTS)
+    whole = velocity[np.ix_(range(len(time)), range(3), *[places % POINTS] * 3)]
+    data = xr.Dataset(
+        {name: (("time", *"xyz"), whole[:, at]) for at, name in enumerate("uvw")},
+        {"time": time, **grid},
+    )
+    data["p"] = data.u**2
+    data.isel(y=slice(None, None, -1)).transpose("time", *"zyx").to_netcdf(tmp_path / "dns.nc")
+    assert_read(built(tmp_path, dimension=3, snapshots="dns.nc"), 3, 3.0)
+    with pytest.raises(InputError, match=r"spans 3 × 3 × 3.*`length`"):
+        built(tmp_path, dimension=3, snapshots="dns.nc", length=5)
+
+
+def test_a_file_for_each_time_is_read_only_when_it_is_needed(tmp_path):
+    time, velocity, _ = fields()
+    for index, (when, each) in enumerate(zip(time, velocity, strict=True)):
+        with h5py.File(tmp_path / f"out_{5 * index}.h5", "w") as file:
+            file["fields/a"], file["fields/b"] = each.astype(np.float32)
+            file["time"] = when
+    snapshots = {"file": "out_*.h5", "values": ["fields/a", "fields/b"]}
+    problem = built(tmp_path, snapshots=snapshots)
+    assert_read(problem, within=1e-6)
+    with h5py.File(tmp_path / "out_25.h5", "r+") as file:
+        file["fields/b"][2, 3] = np.nan
+    with pytest.raises(InputError, match=r"out_25\.h5:fields/b has NaN"):
+        problem.observed.states[5]
+
+
+def test_tables_of_vorticity_without_times_and_a_missing_one(tmp_path):
+    _, _, vorticity = fields(length=4.0)
+    for index, each in enumerate(vorticity):
+        np.savetxt(tmp_path / f"w{index}.csv", each, delimiter=",")
+    assert_read(built(tmp_path, snapshots="w*.csv", dt=0.025, length=4), length=4.0)
+    with pytest.raises(InputError, match="no times were found"):
+        built(tmp_path, snapshots="w*.csv")
+    (tmp_path / "w3.csv").unlink()
+    with pytest.raises(InputError, match="Add any that is missing"):
+        built(tmp_path, snapshots="w*.csv", dt=0.025)
+
+
+def test_restarts_runs_and_arrays_in_memory(tmp_path):
+    time, velocity, _ = fields()
+    np.savez(tmp_path / "part1.npz", u=velocity[:4], t=time[:4])
+    np.savez(tmp_path / "part2.npz", u=velocity[3:], t=time[3:])
+    assert_read(built(tmp_path, snapshots="part*.npz"))
+    np.savez(tmp_path / "part2.npz", u=-velocity[3:], t=time[3:])
+    with pytest.raises(InputError, match="must rise"):
+        built(tmp_path, snapshots="part*.npz")
+    np.save(tmp_path / "runs.npy", [0 * velocity, velocity])
+    assert_read(built(tmp_path, snapshots={"file": "runs.npy", "run": 2}, dt=0.025))
+    assert_read(built(tmp_path, snapshots={"values": velocity, "time": time}))
+    labelled = xr.DataArray(velocity, {"t": time}, ("t", "component", "x", "y"))
+    assert_read(built(tmp_path, snapshots=labelled.transpose("y", "t", "x", "component")))
+
+
+def test_axes_that_cannot_be_told_apart_must_be_named(tmp_path):
+    flow, time, states = simulated(2, 2 * np.pi, POINTS - 1)
+    snapshots = {"values": np.moveaxis(flow.vorticity(states, POINTS), 0, -1), "time": time}
+    with pytest.raises(InputError, match="Name them with `axes`"):
+        built(tmp_path, snapshots=snapshots)
+    problem = built(tmp_path, snapshots=snapshots | {"axes": ["x", "y", "time"]})
+    np.testing.assert_allclose(problem.observed.states[9], states[9], atol=1e-12)
+    with pytest.raises(InputError, match="not 18 snapshots of a flow in 3 dimensions"):
+        built(tmp_path, snapshots=snapshots, dimension=3)
+
+
+def test_a_start_as_a_list_an_array_or_a_file(tmp_path):
+    _, velocity, vorticity = fields()
+    np.savez(tmp_path / "start.npz", a=velocity[0, 0], b=velocity[0, 1], omega=vorticity[0])
+    for initial in (
+        velocity[0].tolist(),
+        velocity[0].T,
+        vorticity[0],
+        "start.npz:a,b",
+        "start.npz",
+    ):
+        problem = built(tmp_path, initial=initial, n=8, dt=0.1, t_final=1)
+        np.testing.assert_allclose(problem.start, simulated(2, 2 * np.pi, 6)[2][0], atol=1e-12)
+        assert problem.warnings == []
