@@ -93,8 +93,17 @@ class CaseResults:
     def is_complex(self) -> bool:
         return np.iscomplexobj(self.terms.subgrid)
 
+    @cached_property
+    def is_flow(self) -> bool:
+        return "measures" in self.header
+
+    def variables(self, *names: str) -> list[Array]:
+        return self._read("memory.nc", *names)
+
     @property
     def mode_name(self) -> str:
+        if self.is_flow:
+            return "shell"
         is_wave = self.picture.is_field and self.settings.get("basis") is None
         return "wavenumber k" if is_wave else "mode k"
 

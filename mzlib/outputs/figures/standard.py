@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from mzlib.memory.history import QUARTERS
 from mzlib.outputs.figures.case_results import CaseResults, larger_part
 from mzlib.outputs.figures.decay import decay_figure
+from mzlib.outputs.figures.flow import flow_figures
 from mzlib.outputs.figures.kernel import kernel_figure
 from mzlib.outputs.figures.solution import solution_figure
 from mzlib.outputs.figures.terms import modes_figure, overview_figure
@@ -27,7 +28,7 @@ def standard_figures(case: CaseResults) -> dict[str, Callable[[], Figure]]:
             case, columns[-1], larger_part(case.terms.subgrid[:, columns[-1]]), QUARTERS
         ),
         "decay": lambda: decay_figure(case),
-    }
+    } | (flow_figures(case, columns) if case.is_flow else {})
 
 
 def _telling_columns(case: CaseResults) -> list[int]:

@@ -62,6 +62,29 @@ CASE = {
     "decay": ("Decay", _DECAY),
 }
 
+FLOW = CASE | {
+    "solution": (
+        "Solution",
+        "The vorticity about z at four times, on one scale. Below are the energy in each shell, "
+        "with the cut-off after shell m, and the flow's energy and viscous dissipation.",
+    ),
+    "memory": (
+        "Memory",
+        "The norm of the subgrid term in each resolved shell, estimated and exact; the rate Ξ at "
+        f"which it drains their energy; and each shell's error over the run. {_LINES} {_NOISE}",
+    ),
+    "modes": (
+        "Shells",
+        "The norm of the subgrid term in up to four shells, and the energy that it drains from "
+        f"each. {_LINES} Equal norms can hide a miss, so the dashes give that of the difference.",
+    ),
+    "kernel": (
+        "Kernel",
+        "How much the state at each past time s adds to each shell's memory at t. These are "
+        "norms of vectors that partly cancel, so their area exceeds the memory.",
+    ),
+}
+
 SWEEP = {
     "scaling": ("Memory length", _SCALING),
     "error": (

@@ -18,7 +18,8 @@ def paper_sections(contents: Contents) -> Iterator[Section]:
 
 def case_sections(contents: Contents) -> Iterator[Section]:
     for name in contents.cases:
-        pictures = [Picture(figure_files(name, f)[0], *captions.CASE[f]) for f in CASE_FIGURES]
+        texts = captions.FLOW if "measures" in contents.outcomes[name].header else captions.CASE
+        pictures = [Picture(figure_files(name, f)[0], *texts[f]) for f in CASE_FIGURES]
         if not contents.outcomes[name].failure:
             yield from _section(contents, f"Case {name}", pictures)
 
