@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 
 import mzlib
-from tests.workspace import MZLIB, SMALL_BURGERS, Workspace
+from tests.flows import SMALL_FLOW
+from tests.workspace import MZLIB, Workspace
 
 # Runs the workflow, and cancels the first kernel shard that has started its work.
 CANCELLING = """
@@ -24,7 +25,7 @@ sys.exit(status)
 def test_slurm_gives_the_local_results_even_after_a_cancelled_shard(shared, tmp_path):
     if not shutil.which("ip"):
         pytest.skip("the one-node Slurm needs iproute2")
-    case = SMALL_BURGERS | {"dt": 0.002, "kernel": {"method": "finite-difference", "shards": 2}}
+    case = SMALL_FLOW | {"t_final": 2, "kernel": {"shards": 2}}
     cluster, local = (Workspace(tmp_path / name, {"cases": {"b": case}}) for name in ("a é", "b"))
     targets = ["results/summary.csv"]
     quick = [
