@@ -113,7 +113,7 @@ def _archive(path: Path) -> Contents | None:
     from mzlib.inputs.readers.tables.spreadsheet import SEPARATOR, sheets_of
 
     sheets: dict[str, Callable[[], Sheet]] = {
-        name: partial(Sheet, f"{path}:{name}", lines.__iter__, SEPARATOR)
+        name: partial(Sheet, f"{path}:{name}", lines.__iter__, SEPARATOR, keeps_spelling=False)
         for name, lines in sheets_of(path).items()
     }
     return Contents(path, sheets=sheets)

@@ -116,11 +116,15 @@ def real_if_rounding(values: Array, share: float = RESIDUE) -> Array:
 
 
 def _choose(contents: Contents, reference: Reference, kind: str) -> Variable:
-    def suits(variable: Variable) -> bool:
-        rank = len(variable.extents)
-        return {"vector": rank == 1, "matrix": rank == 2}.get(kind, rank > 0)
-
     if reference.name:
         return contents.named(reference.name)
+    scales = {name for each in contents.variables for name in each.scales if name != each.name}
+    has_matrix = any(len(each.extents) > 1 for each in contents.variables)
+
+    def suits(variable: Variable) -> bool:
+        """A basis may be one vector, but the coordinates of another array are never meant."""
+        rank = 0 if variable.name in scales else len(variable.extents)
+        return {"vector": rank == 1, "matrix": rank == 1 + has_matrix}.get(kind, rank > 0)
+
     example = next(filter(suits, contents.variables), contents.variables[0]).name
     return contents.only(kind, suits, f"Name one, as in {reference.path.name}:{example}.")

@@ -70,10 +70,13 @@ def time_axis(block: Block, needs: Needs) -> int:
         )
     objections = [_objection(block, axis, needs, 0) for axis in range(rank)]
     if rank == 2:
+        is_timed = block.times is None and (np.diff(block.values[:, 0].real) > 0).all()
         raise InputError(
             f"snapshots: {subject}. Its rows are not snapshots, because {objections[0]}. Nor are "
             f"its columns, because {objections[1]}. "
             "Check snapshots.values, snapshots.time and snapshots.space."
+            + " If its first column holds the times, set snapshots.time: 1."
+            * bool(is_timed)
         )
     reasons = "; ".join(f"not {at}, because {why}" for at, why in enumerate(objections, start=1))
     raise InputError(

@@ -11,6 +11,7 @@ from mzlib.errors import InputError
 from mzlib.inputs.readers.contents import Contents
 from mzlib.inputs.readers.matrices import vector_of
 from mzlib.inputs.readers.snapshots.layout import Layout, Place
+from mzlib.inputs.readers.tables.headings import TIME_NAMES, plain_name
 from mzlib.inputs.readers.tables.sheet import Sheet
 from mzlib.inputs.readers.variable import Variable, for_setting
 
@@ -19,6 +20,8 @@ _SOURCE = Path("the array")
 
 def held_layout(layout: Layout, has_file: bool) -> Layout:
     """With the arrays that stand in place of names turned into what the readers take."""
+    if not has_file and hasattr(layout.values, "to_csv"):
+        layout = _with_dates_as_times(layout)
     if not isinstance(layout.time, Place):
         times = _variable("", layout.time)
         with for_setting("snapshots.time"):
@@ -29,6 +32,22 @@ def held_layout(layout: Layout, has_file: bool) -> Layout:
         with for_setting("snapshots.space"):
             layout = replace(layout, space=None, grid=vector_of(_variable("", layout.space)))
     return layout if has_file else replace(layout, file=_contents(layout.values), values=None)
+
+
+def _with_dates_as_times(layout: Layout) -> Layout:
+    """Of a DataFrame: those in its column of time, or else in its index."""
+    frame: Any = layout.values
+    if not isinstance(layout.time, str | None):
+        return layout
+    names = (layout.time.lower(),) if layout.time else TIME_NAMES
+    columns = [name for name in getattr(frame, "columns", ()) if plain_name(str(name)) in names]
+    if len(columns) > 1 or (not columns and layout.time not in (None, frame.index.name)):
+        return layout
+    dates = frame[columns[0]] if columns else frame.index
+    if getattr(getattr(dates, "dtype", None), "kind", "O") not in "mM":
+        return layout
+    rest = frame.drop(columns=columns).reset_index(drop=True)
+    return replace(layout, values=rest, time=dates.values, one_per="row")
 
 
 def _contents(held: Any) -> Contents:

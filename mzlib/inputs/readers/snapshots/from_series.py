@@ -1,6 +1,7 @@
 """Snapshots in several files: one for each time, or one for each stretch of a restarted run."""
 
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 
@@ -9,6 +10,7 @@ import numpy as np
 from mzlib.errors import InputError
 from mzlib.inputs.readers.contents import Contents, read_contents
 from mzlib.inputs.readers.notes import in_words
+from mzlib.inputs.readers.periodic_grid import starts_smoothly
 from mzlib.inputs.readers.reference import numbers_of, words_of
 from mzlib.inputs.readers.snapshots.axes import Needs, completed, time_axis
 from mzlib.inputs.readers.snapshots.from_variables import block_from_contents
@@ -25,7 +27,7 @@ from mzlib.numerics.arrays import Array
 
 def block_from_series(files: list[Path], layout: Layout, needs: Needs) -> Block:
     _refuse_unordered(files)
-    parts = [_part(file, layout, needs) for file in files]
+    parts = _parts(files, layout, needs)
     first = parts[0]
     for part in parts:
         if _form(part) != _form(first):
@@ -85,6 +87,26 @@ def _refuse_a_gap(files: list[Path]) -> None:
             )
 
 
+def _parts(files: list[Path], layout: Layout, needs: Needs) -> list[Block]:
+    """A file that can be read in two ways, as one that starts with 0, has the others' size."""
+    parts = []
+    for file in files:
+        try:
+            parts.append(_part(file, layout, needs))
+        except InputError as error:
+            try:
+                size = (parts[0] if parts else _part(files[-1], layout, needs)).values[0].size
+            except InputError:
+                raise error from None
+            sized = replace(needs, fits=partial(_has_size, size))
+            parts.append(_part(file, layout, sized))
+    return parts
+
+
+def _has_size(size: int, state: Array) -> bool:
+    return state.size == size
+
+
 def _part(file: Path, layout: Layout, needs: Needs) -> Block:
     """The snapshots of one file, with time as the first axis."""
     with for_setting("snapshots.file"):
@@ -111,6 +133,11 @@ def _in_table(table: Table, name: str | None, layout: Layout, needs: Needs) -> B
     def how(key: str) -> str:
         return f"`snapshots.{key}`"
 
+    def fits(state: Array) -> bool:
+        return needs.fits(state) and (not needs.is_field or starts_smoothly(state))
+
+    if table.index_odds is Odds.SLIGHT and len(table.cells) > 1:
+        table = replace(table, index_odds=Odds.EVEN)
     time = None if layout.has_times_elsewhere else column(layout.time, TIME_NAMES)
     if time is not None and np.ptp(table.values([time]).real):
         return None
@@ -118,7 +145,7 @@ def _in_table(table: Table, name: str | None, layout: Layout, needs: Needs) -> B
     space = column(layout.space, SPACE_NAMES) if needs.is_field or is_column else None
     wanted = name if layout.values is None else layout.values
     if wanted is None and time is None and space is None and not is_column:
-        values, notes = vector_in(table, None, needs.fits, Part(margins=layout.margins), how)
+        values, notes = vector_in(table, None, fits, Part(margins=layout.margins), how)
         return Block(str(table), values[np.newaxis], notes=notes)
     if table.fault:
         raise InputError(table.fault)

@@ -15,10 +15,16 @@ from mzlib.inputs.readers.snapshots.labelled import (
 )
 from mzlib.inputs.readers.snapshots.layout import SPACE_NAMES, Block, Layout, Place
 from mzlib.inputs.readers.tables.cells import is_word
-from mzlib.inputs.readers.tables.headings import TIME_NAMES, plain_name
+from mzlib.inputs.readers.tables.headings import (
+    RARER_TIME_NAMES,
+    TIME_NAMES,
+    is_counter,
+    plain_name,
+)
 from mzlib.inputs.readers.tables.readings import notes_on, proven_reading, refuse_gaps
 from mzlib.inputs.readers.tables.table import Odds, Table, counts_rows, named
 from mzlib.inputs.readers.variable import for_setting
+from mzlib.numerics.arrays import Array
 
 
 def block_from_table(table: Table, layout: Layout, needs: Needs) -> Block:
@@ -73,15 +79,40 @@ def _with_variables_in_columns(table: Table, layout: Layout) -> tuple[Table, Lay
 
 
 def _top_odds(table: Table) -> Odds:
-    """A first row of 0, 1, … is a state if a smooth run leads back to it, and else a heading."""
-    if table.top_odds is Odds.NONE or len(table.cells) < 8:
+    """A first row of 0, 1, … is a state if the run leads back to it."""
+    if table.top_odds is Odds.NONE or not np.isfinite(start := table.cells[:8]).all():
         return table.top_odds
-    start = table.cells[:8]
+    # No run rests and then moves.
+    if len(start) > 2 and (start[0] == start[1]).all() and (start[1] != start[2]).any():
+        return Odds.STRONG if table.top[0] == "0" else table.top_odds
+    if _is_linear(table.cells[:40]):
+        return Odds.SLIGHT
+    if len(start) < 8:
+        return table.top_odds
     with np.errstate(all="ignore"):
         steps, misses = (np.linalg.norm(np.diff(start, order, axis=0), axis=1) for order in (1, 3))
     if misses[0] <= 5 * misses[1:].max() and misses.max() < 0.3 * steps.max():
         return Odds.SLIGHT
-    return Odds.STRONG if misses[0] > 30 * misses[1:].max() else table.top_odds
+    # A stiff run from (0, 1) starts with such a jump too. But it lacks pandas' many digits, and
+    # leaves one variable tied to the other.
+    is_free = _is_linear(table.cells[1:40], least_rank=2)
+    may_be_stiff = table.top == ("0", "1") and not (is_free or _has_all_digits(start))
+    is_jump = misses[0] > 30 * misses[1:].max()
+    return Odds.STRONG if is_jump and not may_be_stiff else table.top_odds
+
+
+def _is_linear(rows: Array, least_rank: int = 1) -> bool:
+    """Whether a linear map that takes each later row to the next does so for the first too."""
+    if len(rows) < rows.shape[1] + 3 or not np.isfinite(rows).all() or abs(rows).max() > 1e100:
+        return False
+    step, _, rank, _ = np.linalg.lstsq(rows[1:-1], rows[2:], rcond=1e-4)
+    misses = np.linalg.norm(rows[:-1] @ step - rows[1:], axis=1)
+    moves = np.linalg.norm(rows[1:3] - rows[:2], axis=1)
+    return bool(rank >= least_rank and misses.max() < 1e-3 * moves.min())
+
+
+def _has_all_digits(values: Array) -> bool:
+    return any(float(f"{value:.15g}") != value for value in values.real.flat)
 
 
 def _coordinates(table: Table, layout: Layout, needs: Needs) -> tuple[int | None, int | None]:
@@ -90,6 +121,8 @@ def _coordinates(table: Table, layout: Layout, needs: Needs) -> tuple[int | None
     if not layout.has_times_elsewhere:
         with for_setting("snapshots.time"):
             time = _coordinate(table, layout.time, TIME_NAMES)
+            if time is None and (layout.values is None or needs.spacing is None):
+                time = _coordinate(table, None, RARER_TIME_NAMES)
     if needs.is_field and not layout.has_grid_elsewhere:
         with for_setting("snapshots.space"):
             space = _coordinate(table, layout.space, SPACE_NAMES)
@@ -126,6 +159,8 @@ def _block(table: Table, layout: Layout, needs: Needs) -> Block:
         block.notes += [] if block.times is None else ["times in the headings"]
     elif layout.values is not None:
         block.has_time_along(0, "snapshots.values lists its columns")
+    elif headings and (across := numeric_headings(headings)) is not None:
+        block.coordinates[1] = "the headings", across
     if space is not None:
         block.grid = along[space]
         if len(set(np.sign(np.diff(block.grid)))) > 1:
@@ -142,8 +177,10 @@ def _coordinate(table: Table, column: Place, usual: tuple[str, ...]) -> int | No
     # In a corner such as t\x, the first name is that of the rows.
     names = [plain_name(re.split(r"[\\/]", heading)[0]) for heading in table.headings]
     found = [at for at, name in enumerate(names) if name in usual]
+    # Beside a time, T is a temperature.
+    found = [at for at in found if not re.match(r"T\b", table.headings[at])] or found
     if len(found) > 1:
-        options = " or ".join(table.headings[at] for at in found)
+        options = " or ".join(table.headings[at] for at in found[:4])
         raise InputError(f"in {table}, it could be {options}. Name one.")
     return found[0] if found else None
 
@@ -151,6 +188,8 @@ def _coordinate(table: Table, column: Place, usual: tuple[str, ...]) -> int | No
 def _may_be_coordinates(table: Table, layout: Layout) -> bool:
     """An index that does not count the rows may hold the times or the grid."""
     if not table.index or layout.margins.index or counts_rows(table.cells[:, table.index - 1]):
+        return False
+    if table.headings and is_counter(table.headings[table.index - 1]):
         return False
     is_timed = layout.has_times_elsewhere and layout.one_per != "column"
     return not is_timed and not any("t=" in heading for heading in table.headings)

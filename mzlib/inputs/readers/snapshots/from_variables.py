@@ -1,5 +1,6 @@
 """Snapshots in a file of named arrays."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +11,7 @@ from mzlib.inputs.readers.snapshots.axes import Needs, completed, possible_axes
 from mzlib.inputs.readers.snapshots.from_table import block_from_table
 from mzlib.inputs.readers.snapshots.layout import RUN_NAMES, SPACE_NAMES, Block, Layout
 from mzlib.inputs.readers.snapshots.roles import Roles, is_axis_of, roles_in
-from mzlib.inputs.readers.tables.headings import TIME_NAMES, plain_name
+from mzlib.inputs.readers.tables.headings import TIME_NAMES, is_counter, plain_name
 from mzlib.inputs.readers.tables.table import bare_table
 from mzlib.inputs.readers.variable import Variable, for_setting
 from mzlib.numerics.arrays import Array
@@ -69,7 +70,9 @@ def _one_run(contents: Contents, roles: Roles, layout: Layout, needs: Needs) -> 
 
     named = [axis for axis, name in enumerate(whole.axes) if plain_name(name) in RUN_NAMES]
     free = [axis for axis in range(len(whole.shape)) if not _is_coordinate(roles, axis)] or [0]
-    axes = named or (free[:1] if can_be_batch(free[0]) else list(filter(can_be_batch, free[1:])))
+    # MATLAB's users count trajectories along the last axis as readily as along the first.
+    is_first = free[0] == 0 and whole.path.suffix.lower() != ".mat"
+    axes = named or ([0] if is_first and can_be_batch(0) else list(filter(can_be_batch, free)))
     if len(axes) > 1:
         raise InputError(
             f"{subject}, and nothing shows which axis counts the trajectories. Name its axes, "
@@ -101,7 +104,10 @@ def _block(contents: Contents, roles: Roles, layout: Layout) -> Block:
             block.objections.setdefault(at, f"its axis {variable.axes[axis]} is space")
             if len(kept) == 2 and not time and not layout.has_times_elsewhere:
                 # The other axis is then time, and the file may keep its values under its name.
-                time = contents.find((variable.scales or variable.axes)[kept[1 - at]] or "?")
+                time = _coordinate(contents, variable, kept[1 - at])
+        elif scale := _coordinate(contents, variable, axis):
+            with suppress(InputError):
+                block.coordinates[at] = scale.name, scale.dense().ravel()
     if time:
         with for_setting("snapshots.time"):
             block.times, block.time_units = _along_one_axis(time, block, is_time=True), time.units
@@ -111,6 +117,14 @@ def _block(contents: Contents, roles: Roles, layout: Layout) -> Block:
             block.grid = _along_one_axis(roles.space, block, is_time=False)
         block.notes.append(f"the grid from {roles.space.name}")
     return completed(block, layout)
+
+
+def _coordinate(contents: Contents, variable: Variable, axis: int) -> Variable | None:
+    """One that counts the steps in whole numbers does not say how long they are."""
+    found = contents.find((variable.scales or variable.axes)[axis] or "?")
+    if found and is_counter(found.name) and not (found.dense().real % 1).any():
+        return None
+    return found
 
 
 def _along_one_axis(variable: Variable, block: Block, is_time: bool) -> Array:

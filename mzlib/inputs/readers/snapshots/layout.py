@@ -61,6 +61,8 @@ class Block:
     is_named: bool = False
     """Whether the axis of time is marked as such."""
     notes: list[str] = field(default_factory=list)
+    coordinates: dict[int, tuple[str, Array]] = field(default_factory=dict)
+    """What marks an axis under no usual name, and where it stands. The axis gives its meaning."""
 
     def has_time_along(self, axis: int, reason: str) -> None:
         self.is_named = True

@@ -19,6 +19,11 @@ from mzlib.inputs.readers.snapshots.times import (
     without_repeats,
     without_spare_time,
 )
+from mzlib.inputs.readers.snapshots.unnamed import (
+    refuse_unnamed_coordinates,
+    refuse_unnamed_times,
+    take_coordinates,
+)
 from mzlib.inputs.readers.variable import for_setting
 from mzlib.numerics.arrays import Array
 
@@ -39,8 +44,11 @@ def read_snapshots(
     needs = Needs(fits, is_field, spacing)
     block = _read_block(layout, needs)
     if block.times is None and layout.values is None and block.values.ndim == 2:
-        _refuse_unnamed_times(block, spacing)
+        refuse_unnamed_times(block, spacing)
+    if is_field and layout.values is None and block.values.ndim == 2:
+        refuse_unnamed_coordinates(block)
     axis = time_axis(block, needs)
+    take_coordinates(block, axis, needs)
     held = np.moveaxis(block.values, axis, 0)
     values = _real_if_residue(held.reshape(len(held), -1), is_field)
     if block.times is not None:
@@ -83,15 +91,3 @@ def _real_if_residue(values: Array, is_field: bool) -> Array:
     if (abs(values.imag).max(axis=0) <= RESIDUE * abs(values.real).max(axis=0)).all():
         return values.real
     return real_if_rounding(values, RESIDUE / 10)
-
-
-def _refuse_unnamed_times(block: Block, spacing: float | None) -> None:
-    """Times in the first column or row would otherwise pass for a variable."""
-    for name, first in (("column", block.values[:, 0]), ("row", block.values[0])):
-        steps = np.diff(first.real)
-        if spacing and steps.size > 2 and np.allclose(steps, spacing, rtol=1e-3, atol=0):
-            fix = "snapshots.time: 1" + (" and snapshots.one_per: column" if name == "row" else "")
-            raise InputError(
-                f"snapshots.time: the first {name} of {block.source} rises by dt, as times do. "
-                f"If it holds them, set {fix}. If not, name or list snapshots.values."
-            )

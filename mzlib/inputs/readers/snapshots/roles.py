@@ -7,12 +7,11 @@ import numpy as np
 from mzlib.errors import InputError
 from mzlib.inputs.readers.contents import Contents
 from mzlib.inputs.readers.snapshots.layout import SPACE_NAMES, Layout, Place
-from mzlib.inputs.readers.tables.headings import TIME_NAMES, plain_name
+from mzlib.inputs.readers.tables.headings import RARER_TIME_NAMES, TIME_NAMES, plain_name
 from mzlib.inputs.readers.variable import Variable, for_setting
 
-# As PDEBench and Dedalus write them.
 _RARER: dict[tuple[str, ...], tuple[str, ...]] = {
-    TIME_NAMES: ("t-coordinate", "sim_time"),
+    TIME_NAMES: RARER_TIME_NAMES,
     SPACE_NAMES: ("x-coordinate",),
 }
 

@@ -4,7 +4,6 @@ import re
 from array import array
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import islice
 
 import numpy as np
 
@@ -138,7 +137,7 @@ def refuse_a_cut_number(sheet: Sheet, last: list[Row]) -> None:
         return
     if len(final.lstrip("+-")) >= digits.pop() or _SCIENTIFIC.fullmatch(final):
         return
-    if not next(islice(sheet.lines(), last[-1].line - 1, None)).endswith("\n"):
+    if not sheet.line(last[-1].line).endswith("\n"):
         raise InputError(
             f"{sheet.source}, line {last[-1].line}: the file ends within the number {final!r}. "
             "Remove that line, or end it with a line break if the number is complete."

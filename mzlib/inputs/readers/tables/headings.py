@@ -8,11 +8,18 @@ from mzlib.inputs.readers.tables.cells import counts, is_number, is_word, number
 from mzlib.inputs.readers.tables.sheet import SPACES, Row, Sheet, split
 
 TIME_NAMES = ("t", "time", "times", "tt", "tspan", "ts")
+# As Julia, Simulink, SciPy, Fluent, Dedalus and PDEBench write them. The usual names come first.
+RARER_TIME_NAMES = ("timestamp", "tout", "t_eval", "flow-time", "sim_time", "t-coordinate")
+_COUNTER = re.compile(r"(time[ _]?|[in])?step|iter(ation)?|frame|snapshot|node|dof|id")
 
 
 def plain_name(heading: str) -> str:
     """`Time (s)` and `run/time` are both `time`."""
     return re.split(r"[(\[]", heading)[0].rpartition("/")[2].strip().lower()
+
+
+def is_counter(heading: str) -> bool:
+    return bool(_COUNTER.fullmatch(plain_name(heading)))
 
 
 def rows_above(sheet: Sheet) -> tuple[list[Row], Row | None]:
@@ -133,12 +140,16 @@ def commented_headings(comments: list[str], separator: str, width: int) -> list[
         coordinates = re.match(r"(?:[xyzrXYZR]\s+)*", last)
         assert coordinates
         rest = last[coordinates.end() :]
-        options.append(
-            coordinates[0].split() + re.sub(r"(=\S+)\s+(?!\w+=)", "\\1\n", rest).split("\n")
-        )
+        timed = re.sub(r"(=\S+)\s+(?!\w+=)", "\\1\n", rest).split("\n")
+        options.insert(0 if separator == SPACES else 1, coordinates[0].split() + timed)
+    by_time = ["Time", *(f"value {count}" for count in range(1, width))]
     if last.split()[0] == "Time" and comments[0].startswith("Probe"):
-        options.insert(0, ["Time", *(f"probe value {count}" for count in range(1, width))])
+        options.insert(0, by_time)
+    elif re.match(r"Time( \(\w+\))?($|(\t|\s\s+)[A-Za-z])", last):
+        # The other headings may run together, or each stand for the components of a vector.
+        options.insert(2, by_time if len(split(last, SPACES)) != width else [])
     if width == 1:
         options = [split(last, SPACES)]
     fitting = (cells for cells in options if len(cells) == width and all(cells[1:]))
-    return next((cells for cells in fitting if not _is_value(cells[0])), [])
+    found = next((cells for cells in fitting if not _is_value(cells[0])), [])
+    return [cell.rstrip(",;") for cell in found]

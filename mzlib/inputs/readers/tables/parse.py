@@ -8,12 +8,11 @@ import numpy as np
 
 from mzlib.errors import InputError
 from mzlib.inputs.readers.tables.body import RaggedError, read_body, refuse_a_cut_number
-from mzlib.inputs.readers.tables.cells import counts, is_number, is_whole, is_word, numbers_in
+from mzlib.inputs.readers.tables.cells import is_number, is_word
 from mzlib.inputs.readers.tables.headings import commented_headings, headings_among, rows_above
+from mzlib.inputs.readers.tables.looks import top_odds, with_index
 from mzlib.inputs.readers.tables.sheet import SPACES, Row, Sheet
-from mzlib.inputs.readers.tables.table import Odds, Table, counts_rows
-
-_INDEX_HEADING = re.compile(r"|index|level_\d|Unnamed: 0(\.\d)?|\.\.\.1|Row")
+from mzlib.inputs.readers.tables.table import Odds, Table
 
 
 def parse_table(sheet: Sheet) -> Table:
@@ -26,6 +25,8 @@ def parse_table(sheet: Sheet) -> Table:
     try:
         return _table(sheet, above, first)
     except RaggedError as error:
+        if sized := _below_its_size(sheet, above, first):
+            return sized
         count, is_one_row = _lines_per_row(sheet, first)
         if count == 1 or (is_one_row and above):
             raise
@@ -33,6 +34,21 @@ def parse_table(sheet: Sheet) -> Table:
         table = _table(sheet, above, next(sheet.rows(first.line)))
         notes = (*table.notes, f"{count} lines to a row")
         return replace(table, notes=notes, fault=str(error) if is_one_row else "")
+
+
+def _below_its_size(sheet: Sheet, above: list[Row], first: Row) -> Table | None:
+    """Some programs first write the numbers of rows and columns, or one for a square."""
+    second = next(sheet.rows(first.line + 1), None)
+    if not second or len(first.cells) > 2 or not all(map(str.isdecimal, first.cells)):
+        return None
+    try:
+        table = _table(sheet, above, second)
+    except InputError:
+        return None
+    if tuple(map(str, table.cells.shape)) != (first.cells[0], first.cells[-1]):
+        return None
+    notes = (*table.notes, f"its size in line {first.line}")
+    return replace(table, top_odds=Odds.NONE, index_odds=Odds.NONE, notes=notes)
 
 
 def _has_words(text: str) -> bool:
@@ -82,12 +98,12 @@ def _table(sheet: Sheet, above: list[Row], first: Row) -> Table:
         notes=tuple(notes),
     )
     below = [[row.cells[at] for at in columns] for row in sample[1:]]
-    table = replace(table, top_odds=_top_odds(table, below))
+    table = replace(table, top_odds=top_odds(table, sheet, below))
     # The rows 1,5 and 2,5 may as well be one column with decimal commas.
     is_one_column = sheet.separator == "," and len(first.cells) == 2 and (is_short or not cells)
     if is_one_column and all(row[-1].isdecimal() for row in [table.top, *below]):
         return table
-    return _with_index(table, below, is_short)
+    return with_index(table, sheet, below, is_short)
 
 
 def _kinds_of_column(above: list[Row], sample: list[Row]) -> tuple[list[int], list[int]]:
@@ -109,54 +125,6 @@ def _kinds_of_column(above: list[Row], sample: list[Row]) -> tuple[list[int], li
 def _heads(cells: list[str], at: int) -> bool:
     """A title fills one cell of its row, and a heading is one of several."""
     return bool(cells[at]) and sum(map(bool, cells)) > 1
-
-
-def _top_odds(table: Table, below: list[list[str]]) -> Odds:
-    """Without names for its columns, pandas writes 0, 1, 2, … above them."""
-    top, rows = table.top, len(table.cells)
-    if table.headings or rows < 2:
-        return Odds.NONE
-    whole = [is_whole(cell) for row in below for cell in row]
-    if counts(top, 0):
-        if len(top) > 5 and not all(whole):
-            return Odds.STRONG
-        # Among fractions, pandas would spell a whole number as 1.0.
-        return Odds.SLIGHT if any(whole) and not all(whole) else Odds.EVEN
-    if top == (str(rows - 1),):
-        # Some programs write the number of values first.
-        return Odds.SLIGHT if any(whole) else Odds.EVEN
-    if len(top) > 1 and counts(top, 1):
-        return Odds.EVEN if len(top) > 5 and not any(whole) else Odds.SLIGHT
-    return Odds.NONE
-
-
-def _with_index(table: Table, below: list[list[str]], is_short: bool) -> Table:
-    rows, width = table.cells.shape
-    headings, first = table.headings, table.cells[:, 0]
-    if width < 2:
-        return table
-    is_count = counts_rows(first) and all(is_whole(row[0]) for row in [table.top, *below])
-    is_numbered = bool(headings) and numbers_in(headings[1:]) is not None
-    # A word and a single number may be a remark, such as `n 3`.
-    has_corner = is_numbered and is_word(headings[0]) and (width > 2 or headings[1] == "0")
-    if is_short and not table.labels and not is_numbered:
-        # A title may happen to have one word less than the table has columns.
-        if is_count and 3 < rows != width:
-            return replace(table, index=1)
-        if (is_count and rows > 1) or (rows > 3 and (np.diff(first.real) > 0).all()):
-            return replace(table, index_odds=Odds.EVEN if is_count else Odds.SLIGHT)
-        return replace(table, headings=(), notes=_as_title(table.notes))
-    marked = [bool(_INDEX_HEADING.fullmatch(heading)) for heading in headings[:-1]]
-    if index := [*marked, False].index(False) or int(has_corner):
-        return replace(table, index=index)
-    if not is_count:
-        return table
-    has_fractions = not all(is_whole(cell) for row in below for cell in row)
-    return replace(table, index_odds=Odds.EVEN if rows > 3 and has_fractions else Odds.SLIGHT)
-
-
-def _as_title(notes: tuple[str, ...]) -> tuple[str, ...]:
-    return tuple(note.replace("headings in", "a title in") for note in notes)
 
 
 def _lost_value(above: list[Row], first: Row) -> tuple[int, ...]:

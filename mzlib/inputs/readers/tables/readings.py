@@ -38,7 +38,8 @@ def proven_reading(
     if table.top_odds is not Odds.EVEN:
         left = preferring(left, lambda each: is_headed(each) == (table.top_odds is Odds.STRONG))
     if table.index_odds is not Odds.EVEN:
-        left = preferring(left, lambda each: each.index == table.index)
+        index = 1 if table.index_odds is Odds.STRONG else table.index
+        left = preferring(left, lambda each: each.index == index)
     if len(left) == 1 and len(fitting) > 1:
         return replace(left[0], notes=(*left[0].notes, *_taken_as_data(left[0], fitting)))
     if not fitting or len(left) == 1:

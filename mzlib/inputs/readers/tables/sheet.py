@@ -38,9 +38,15 @@ class Sheet:
     """Lines without comments and empty rows. `per_row` of them make one row."""
 
     def __init__(
-        self, source: str, lines: Callable[[], Iterable[str]], separator: str | None = None
+        self,
+        source: str,
+        lines: Callable[[], Iterable[str]],
+        separator: str | None = None,
+        keeps_spelling: bool = True,
     ) -> None:
         self.source, self.lines, self.per_row = source, lines, 1
+        self.keeps_spelling = keeps_spelling
+        """A spreadsheet does not: there, 1 and 1.0 are the same."""
         self.left_out: set[str] = set()
         """Headings, which a restart may write again among the numbers."""
         self._tail = deque(self.content(), _SAMPLED)
@@ -77,10 +83,13 @@ class Sheet:
         kept = (each for each in self._tail if each[0] >= start and each[1] not in self.left_out)
         return [Row(line, split(text, self.separator)) for line, text in kept]
 
+    def line(self, number: int) -> str:
+        return next(islice(self.lines(), number - 1, None))
+
     def comments(self, before: int) -> list[str]:
         lines = (line.strip() for line in islice(self.lines(), before - 1))
         comments = (line.lstrip(COMMENT_MARKS).strip() for line in lines if _MARK.match(line))
-        return list(filter(None, comments))
+        return [comment for comment in comments if comment.strip("-=_*~ ")]
 
 
 def split(text: str, separator: str) -> list[str]:
