@@ -123,7 +123,7 @@ def _choose(contents: Contents, reference: Reference, kind: str) -> Variable:
 
     def suits(variable: Variable) -> bool:
         """A basis may be one vector, but the coordinates of another array are never meant."""
-        rank = 0 if variable.name in scales else len(variable.extents)
+        rank = 0 if variable.name in scales or 0 in variable.shape else len(variable.extents)
         return {"vector": rank == 1, "matrix": rank == 1 + has_matrix}.get(kind, rank > 0)
 
     example = next(filter(suits, contents.variables), contents.variables[0]).name

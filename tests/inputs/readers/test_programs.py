@@ -10,6 +10,7 @@ from pathlib import Path
 import h5py
 import netCDF4
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 from scipy import sparse
@@ -235,3 +236,53 @@ def test_packed_values_are_unpacked_under_any_name():
         file["A"].attrs["scale_factor"] = 0.5
     for name in ("a.dat", "a.h5"):
         np.testing.assert_allclose(matrix(name), A, atol=1e-12)
+
+
+@pytest.mark.parametrize("form", ["CLASSIC", "64BIT_OFFSET", "64BIT_DATA"])
+@pytest.mark.parametrize(("rows", "names"), [(3, "BA"), (None, "A"), (None, "BA")])
+def test_a_classic_netcdf_file_that_lacks_its_last_value(form, rows, names):
+    values = np.arange(9).reshape(3, 3)
+    with netCDF4.Dataset("a.nc", "w", format=f"NETCDF3_{form}") as file:
+        file.title = "a run"
+        file.createDimension("i", rows)
+        file.createDimension("column", 3)
+        for name in names:
+            stored = file.createVariable(name, "i2", ("i", "column"))
+            stored.steps, stored[:] = [0.5, 1.5], values
+    np.testing.assert_array_equal(matrix("a.nc:A"), values)
+    Path("a.nc").write_bytes(Path("a.nc").read_bytes()[:-4])
+    with pytest.raises(InputError, match="cut short"):
+        matrix("a.nc:A")
+
+
+def test_a_virtual_dataset_needs_its_source():
+    with h5py.File("part.h5", "w") as part, h5py.File("a.h5", "w") as file:
+        layout = h5py.VirtualLayout(A.shape, float)
+        layout[:] = h5py.VirtualSource(part.create_dataset("A", data=A))
+        file.create_virtual_dataset("A", layout)
+    np.testing.assert_array_equal(matrix("a.h5"), A)
+    Path("part.h5").unlink()
+    with pytest.raises(InputError, match=r"part\.h5, which is missing"):
+        matrix("a.h5")
+
+
+def test_an_unknown_filter_is_no_damage_and_an_empty_array_no_rival():
+    with h5py.File("a.nc", "w") as file:
+        file.create_dataset("A", data=np.ones((30, 30)), compression="lzf")
+    with pytest.raises(InputError, match="a filter that netCDF lacks"):
+        matrix("a.nc")
+    savemat("a.mat", {"A": A, "D": np.zeros((0, 0))})
+    np.testing.assert_array_equal(matrix("a.mat"), A)
+
+
+def test_a_formula_without_a_saved_value_is_missing():
+    book = openpyxl.Workbook()
+    for value in (1.5, 2.5, "=2*A1"):
+        book.active.append([value])
+    book.active["A5"].number_format = "0.0"
+    book.save("a.xlsx")
+    with pytest.raises(InputError, match="no value at line 3"):
+        vector("a.xlsx")
+    book.active["A3"] = 3.5
+    book.save("a.xlsx")
+    assert vector("a.xlsx") == [1.5, 2.5, 3.5]

@@ -132,11 +132,21 @@ def _scale_name(axis: Any) -> str:
 def _dense(path: Path, name: str, index: tuple[Any, ...] = ()) -> Array:
     with _open(path) as file:
         node = file[name]
+        _refuse_lost_sources(path, node)
         try:
             return unpacked(joined(np.asarray(node[index])), node.attrs)
         except OSError:
             _refuse_unknown_filters(path, node)
             raise
+
+
+def _refuse_lost_sources(path: Path, node: h5py.Dataset) -> None:
+    """A virtual dataset reads as its fill value where the file behind it is missing."""
+    for name in {source.file_name for source in node.virtual_sources()} if node.is_virtual else ():
+        folder = Path(node.file.filename).parent
+        places = (folder / name, folder / Path(name).name, Path(name))
+        if name != "." and "%" not in name and not any(map(Path.is_file, places)):
+            raise InputError(f"{path} keeps values in {name}, which is missing. Put it beside it.")
 
 
 def _refuse_unknown_filters(path: Path, node: h5py.Dataset) -> None:

@@ -8,6 +8,8 @@ from typing import Any
 import netCDF4
 import numpy as np
 
+from mzlib.errors import InputError
+from mzlib.inputs.readers.formats.classic_netcdf import refuse_a_cut_file
 from mzlib.inputs.readers.formats.conventions import COMPLEX_PARTS, joined, time_units
 from mzlib.inputs.readers.variable import Variable
 from mzlib.numerics.arrays import Array
@@ -19,6 +21,8 @@ _COMPLEX_AXES = ("complex", "ri", "_pfnc_complex")
 def netcdf_variables(path: Path) -> list[Variable]:
     # With `auto_complex`, the library corrupts its memory on a chunked variable.
     with netCDF4.Dataset(path) as file:
+        if file.disk_format == "NETCDF3":
+            refuse_a_cut_file(path)
         return list(_in_group(path, file))
 
 
@@ -51,7 +55,15 @@ def _has_complex_axis(stored: Any) -> bool:
 
 def _load(path: Path, name: str, index: tuple[Any, ...]) -> Array:
     with netCDF4.Dataset(path) as file:
-        values = file[name][(*index, ...)]
+        try:
+            values = file[name][(*index, ...)]
+        except RuntimeError as error:
+            if "undefined filter" not in str(error):
+                raise
+            raise InputError(
+                f"{path} is compressed by a filter that netCDF lacks here. Save it with zlib, or "
+                "set HDF5_PLUGIN_PATH to that filter's folder."
+            ) from None
         if _has_complex_axis(file[name]):
             return values[..., 0] + 1j * values[..., 1]
     return joined(values)
