@@ -3,6 +3,7 @@
 from mzlib.inputs.settings.case import Case
 from mzlib.inputs.settings.flow import FlowSize
 from mzlib.kernels.tangent.flow.route import MOST_NODE_VALUES
+from mzlib.memory.sums import MOST_RANGES
 
 Figures = tuple[float, float, float]
 
@@ -28,7 +29,8 @@ def kernel(case: Case, size: FlowSize, shards: int) -> Figures:
     """Of the first shard, which is the costliest."""
     seeds, reach = _seeds(case, size), case.kernel.max_lag or size.duration
     sampled = min(seeds, max(8, min(seeds // 16, 32)))
-    followed = seeds * reach + sampled * max(2 * reach, min(size.duration, 64 * reach))
+    ranges = max(2, min(size.duration / reach, MOST_RANGES))
+    followed = (seeds + sampled * ranges) * reach
     lags = reach / size.lag_step + 1
     values = lags * size.resolved
     if case.kernel.method == "tangent":
@@ -36,13 +38,13 @@ def kernel(case: Case, size: FlowSize, shards: int) -> Figures:
         product = TRIMMED * PRODUCT[size.dimension] * size.kernel_points + 5e-5
         seconds = products * product * (1 if case.kernel.tolerance >= 1.5e-5 else 3)
         is_interpolated = size.duration / size.lag_step * size.resolved <= MOST_NODE_VALUES
-        held = 20 if is_interpolated and seeds >= 24 * shards else 6
+        held = 30 if is_interpolated and seeds >= 24 * shards else 6
     else:
         seconds, held = 4 * followed / reach * lags * _step_seconds(size), 8
     seconds += followed / reach * (0.01 + 6e-8 * values)
     once = (20 + 5 * size.has_noise * _steps(size)) * _step_seconds(size)
     working = 90 * size.kernel_points + 65 * size.run_points + 16 * 30 * size.unknowns
-    kernels = 8 * values * (held + 2 * -(-sampled // shards))
+    kernels = 8 * values * (held + ranges * (2 - (-sampled // shards)))
     memory = 32 * size.steps * size.resolved + 14 * _table(case, size) + working + kernels
     disk = _table(case, size) * (1 + 10 / shards) + 1e6 * case.kernel.keep_mb / shards
     return 1 + (seconds + once) / shards, memory + COMPILED_BYTES, disk
