@@ -33,7 +33,7 @@ def described_examples() -> str:
         name: files[0].read_text(encoding="utf-8").partition("\n")[0].lstrip("# ")
         for name, files in _examples().items()
     }
-    return "\n".join(f"  {name:12}{opening}" for name, opening in openings.items())
+    return "\n".join(f"  {name:20}{opening}" for name, opening in openings.items())
 
 
 def _examples() -> dict[str, list[Path]]:

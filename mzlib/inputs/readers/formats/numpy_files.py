@@ -32,8 +32,11 @@ def npz_variables(path: Path) -> list[Variable]:
             if member.endswith(".npy"):
                 with archive.open(member) as stream:
                     shape, dtype = _header(stream)
-                name = member.removesuffix(".npy")
-                variables[name] = Variable(path, name, shape, partial(_load, path, name, dtype))
+                name, info = member.removesuffix(".npy"), archive.getinfo(member)
+                is_plain = info.compress_type == zipfile.ZIP_STORED and not dtype.hasobject
+                part = partial(_part, path, info.header_offset) if is_plain else None
+                fetch = partial(_load, path, name, dtype)
+                variables[name] = Variable(path, name, shape, fetch, fetch_part=part)
         unpacked = sum(member.file_size for member in archive.infolist())
     if not variables.keys() >= _SPARSE_PARTS:
         return list(variables.values())
@@ -59,6 +62,19 @@ def _load(path: Path, name: str | None, dtype: np.dtype) -> Array:
     with path.open("rb") as stream:
         stored = np.load(stream, allow_pickle=False)
         return stored if name is None else stored[name]
+
+
+def _part(path: Path, offset: int, index: tuple[Any, ...]) -> Array:
+    """Of the uncompressed member whose entry in the archive starts at `offset`."""
+    with path.open("rb") as stream:
+        # The entry's 30 bytes end with the lengths of the two fields that follow them.
+        stream.seek(offset + 26)
+        stream.seek(int(np.frombuffer(stream.read(4), "<u2").sum()), 1)
+        is_first_version = npy.read_magic(stream) == (1, 0)
+        read = npy.read_array_header_1_0 if is_first_version else npy.read_array_header_2_0
+        shape, is_fortran, dtype = read(stream)
+        stored = np.memmap(path, dtype, "r", stream.tell(), shape, "F" if is_fortran else "C")
+    return np.array(stored[index])
 
 
 def _field(path: Path, name: str) -> Array:
