@@ -6,20 +6,20 @@ cases:
   vortex:
     system: navier-stokes
     dimension: 3
-    n: 38
+    n: 44
     m: 12
-    nu: 0.0021
+    nu: 1/580
     initial: taylor-green
-    dt: 0.04
+    dt: 0.03
     t_final: 12
     quadrature: trapezoid
-    kernel: {stride: 4, tolerance: 1e-3, shards: 2}
+    kernel: {stride: 5, tolerance: 1e-3, shards: 4}
 
 sweeps:
   large:
     case: vortex
-    vary: {m: [8, 10, 12, 15, 18]}
+    vary: {m: [7, 8, 10, 11, 12, 14]}
   small:
     case: vortex
-    set: {n: 20, nu: 0.005, dt: 0.05, kernel.shards: 1}
+    set: {n: 20, nu: 0.005, dt: 0.05, kernel: {stride: 4, shards: 1}}
     vary: {m: [4, 6, 8, 10, 12]}

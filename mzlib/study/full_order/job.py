@@ -1,6 +1,9 @@
 """Writes full_order.nc."""
 
 import os
+from contextlib import nullcontext
+
+from threadpoolctl import threadpool_limits
 
 from mzlib.inputs import systems
 from mzlib.outputs.files.checkpoint import CheckpointFile
@@ -14,11 +17,10 @@ def run(order: Order) -> None:
     checkpoint = CheckpointFile(order.folder / "full_order.checkpoint", order.fingerprint)
     # That is how Snakemake tells a job of its threads, without making them part of its settings.
     threads = os.environ.get("OMP_NUM_THREADS", "")
-    result = run_full_order(
-        systems.build(order.case),
-        order.arguments["keep_states"],
-        max(int(threads), 1) if threads.isdecimal() else 1,
-        checkpoint,
-    )
+    count = max(int(threads), 1) if threads.isdecimal() else 1
+    problem = systems.build(order.case)
+    # BLAS would take those threads too, and its sums depend on their number.
+    with threadpool_limits(1) if count > 1 else nullcontext():
+        result = run_full_order(problem, order.arguments["keep_states"], count, checkpoint)
     write_table(order.folder / "full_order.nc", order.stamped(run_table(result)), order.settings)
     checkpoint.path.unlink(missing_ok=True)

@@ -96,7 +96,7 @@ def test_tables_of_vorticity_without_times_and_a_missing_one(tmp_path):
 
 def test_restarts_runs_and_arrays_in_memory(tmp_path):
     time, velocity, _ = fields()
-    np.savez(tmp_path / "part1.npz", u=velocity[:4], t=time[:4])
+    np.savez_compressed(tmp_path / "part1.npz", u=velocity[:4], t=time[:4])
     np.savez(tmp_path / "part2.npz", u=velocity[3:], t=time[3:])
     assert_read(built(tmp_path, snapshots="part*.npz"))
     np.savez(tmp_path / "part2.npz", u=-velocity[3:], t=time[3:])
