@@ -19,11 +19,11 @@ if TYPE_CHECKING:
 _PAPERS = {"label": "the paper's kernel", "color": style.VERMILION, "linestyle": "-"}
 LINES: dict[str, dict[str, Any]] = {
     "tangent": _PAPERS,
-    "finite-difference": _PAPERS,
+    "finite-difference": {"label": "the paper's recipe", "color": style.GREEN, "linestyle": ":"},
     "path": {"label": "path kernel", "color": style.BLUE, "linestyle": "--"},
     "exact": {"label": "true Mori-Zwanzig kernel", "color": style.INK, "linestyle": "-."},
 }
-MARKERS = {"tangent": "o", "finite-difference": "o", "path": "s", "exact": "^"}
+MARKERS = {"tangent": "o", "finite-difference": "D", "path": "s", "exact": "^"}
 
 
 class MethodResult(NamedTuple):
