@@ -67,6 +67,10 @@ def test_a_vector_of_unknown_size(text):
     assert given_vector(written(text), "initial", Path()).tolist() == [0, 0.5, 0.001]
 
 
+def test_a_zero_above_one_value_is_data():
+    assert given_vector(written("0\n1\n"), "initial", Path()).tolist() == [0, 1]
+
+
 def test_a_spreadsheet_does_not_show_how_a_whole_number_was_spelt():
     pd.Series([1.0, 0.5, 0.25]).to_excel("a.xlsx", index=False)
     with pytest.raises(InputError, match="line 1: `0` may be data"):

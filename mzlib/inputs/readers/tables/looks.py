@@ -25,7 +25,9 @@ def top_odds(table: Table, sheet: Sheet, below: list[list[str]]) -> Odds:
     if counts(top, 0):
         if len(top) > 5 and not all(whole):
             return Odds.STRONG
-        return Odds.SLIGHT if _is_unlike_pandas(table, sheet, below) else Odds.EVEN
+        # Nobody saves a vector of one value.
+        is_data = table.cells.size == 2 or _is_unlike_pandas(table, sheet, below)
+        return Odds.SLIGHT if is_data else Odds.EVEN
     if top in ((str(rows - 1),), (str(rows - 1), str(width))):
         # Some programs write the size first.
         return Odds.SLIGHT if any(whole) else Odds.EVEN
