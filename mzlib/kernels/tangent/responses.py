@@ -47,11 +47,11 @@ class Responses:
             yield values.reshape(lags, -1)
 
     def _response(self, rate: Array, lag_step: float, lags: int) -> Array:
-        split, product = self._split, self._system.linearize(0 * rate)
+        split = self._split
         # The margin is for responses that cancel in their sum.
         return self._exponential.orbit(
             split.unresolved(rate),
-            lambda states: split.resolved(product(split.unresolved(states))),
+            lambda states: self._system.subgrid(states, split),
             lag_step,
             int(lags),
             1e-4 * self._tolerance,
