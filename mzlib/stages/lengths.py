@@ -60,7 +60,8 @@ def decay_table(case: Case, sums: Sums, terms: Terms, rounding: Array) -> tuple[
 _BLIND = (
     "is zero, though its subgrid term is not, so its memory length is NaN. The paper's kernel sees "
     "only what acts to first order where the unresolved variables are zero. Use `kernel.method: "
-    "path`, or measure those variables from a typical value."
+    "path`, or measure those variables from typical values, as `reference: mean` does for a "
+    "function or for operators."
 )
 _NO_DECAY = "does not decay to 1% within the lags computed, so its memory length is NaN."
 
