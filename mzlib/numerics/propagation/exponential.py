@@ -169,7 +169,8 @@ class Exponential:
         affordable = 20 * size**3 / (3e6 + 1e3 * size + 10 * entries)
         if size > NEVER_DENSE:
             affordable = 1e7
-        if norm > STIFF_NORM:
+        # A product with a pencil takes a solve anyway.
+        if norm * (count if isinstance(self._matrix, Pencil) else 1) > STIFF_NORM:
             may_ring = step * _fastest_wave(self._entries, scales) > STIFF_NORM
             # Fast waves that last defeat it, while a polynomial takes a product for each radian.
             most = min(affordable, 5e3 + norm * count) / 10 if may_ring else affordable

@@ -28,6 +28,9 @@ class Space(Protocol):
     def rounding(self) -> float:
         """The error, relative to the state, below which no space of this kind can get."""
 
+    def midway(self, done: int, left: int) -> "Space":
+        """The kind that suits an orbit with so many steps behind it and before it."""
+
     def operator(self, step: float) -> Operator:
         """What spans the space."""
 
@@ -45,6 +48,9 @@ class Polynomial:
 
     product: Operator
     rounding: float = 1e-14
+
+    def midway(self, done: int, left: int) -> "Polynomial":
+        return self
 
     def operator(self, step: float) -> Operator:
         return self.product
@@ -119,7 +125,8 @@ class _March:
     def advance(self, step: float, left: int, total: int) -> Array:
         """Move on as far as one space allows, and return the outputs at the steps passed."""
         norm = np.linalg.norm(self.state)
-        basis = Arnoldi(self.space.operator(step), self.state, _SIZES[-1])
+        space = self.space.midway(total - left, left)
+        basis = Arnoldi(space.operator(step), self.state, _SIZES[-1])
         wanted = min(left, 4 * self.reach)
         observed: list[Array] = []
         for size in _SIZES:
@@ -128,7 +135,7 @@ class _March:
                 return np.array([np.nan])
             observed += [self.observe(vector) for vector in basis.vectors[len(observed) : size]]
             self.gains = np.maximum(self.gains, self._sizes(np.array(observed)).max(axis=0))
-            weights, errors = (norm * each for each in self.space.orbit(basis, step, wanted + 1))
+            weights, errors = (norm * each for each in space.orbit(basis, step, wanted + 1))
             outputs = weights @ np.array(observed[: basis.size])
             states = np.maximum.accumulate(np.linalg.norm(weights, axis=1))
             peaks = np.maximum(np.maximum.accumulate(self._sizes(outputs)), self.peaks)

@@ -14,6 +14,8 @@ from mzlib.numerics.propagation.dense import dense_orbit, propagator
 
 _FEWER_VECTORS = 3
 _MOST_FACTORS = 6
+# From this many steps on, a longer shift repays its factorisation.
+_LONG = 100
 # Parts of the first step at which to look for a wave that the space has damped away.
 _EARLY = 8.0 ** -np.arange(1, 7)
 
@@ -36,7 +38,7 @@ class ShiftInvert:
         self._excluded, self._duals = excluded, excluded if duals is None else duals
         self._solvers: dict[float, Operator] = {}
         self._scales = np.ones(matrix.shape[0])
-        self._may_ring = False
+        self._may_ring, self._stretch = False, 1.0
 
     def in_scales(self, scales: Array, may_ring: bool) -> Self:
         """The same factors, for states in these units. `may_ring` if A may have fast waves."""
@@ -44,8 +46,16 @@ class ShiftInvert:
         scaled._scales, scaled._may_ring = scales, may_ring
         return scaled
 
+    def midway(self, done: int, left: int) -> Self:
+        """What is quick has died out by now, unless it rings, so the shift grows with the lag."""
+        if self._may_ring or left < _LONG:
+            return self
+        stretched = copy(self)
+        stretched._stretch = 16.0 ** int(np.log2(max(min(done, left) / 2, 1)) / 4)
+        return stretched
+
     def operator(self, step: float) -> Operator:
-        if (shift := _shift(step)) not in self._solvers:
+        if (shift := _shift(self._stretch * step)) not in self._solvers:
             if len(self._solvers) == _MOST_FACTORS:
                 del self._solvers[next(iter(self._solvers))]
             self._solvers[shift] = self._solver(shift)
@@ -53,13 +63,13 @@ class ShiftInvert:
         return lambda state: solve(state * self._scales) / self._scales
 
     def orbit(self, basis: Arnoldi, step: float, count: int) -> tuple[Array, Array]:
-        whole = _generator(basis, basis.size, step)
+        whole = _generator(basis, basis.size, self._stretch * step)
         states = dense_orbit(whole, np.eye(basis.size)[0], step, count)
         if basis.is_invariant:
             return states, np.zeros(count)
         # Slow modes converge first here, so a smaller space is a fair judge of the error.
         smaller = basis.size - _FEWER_VECTORS
-        part = _generator(basis, smaller, step)
+        part = _generator(basis, smaller, self._stretch * step)
         errors = _distance(states, dense_orbit(part, np.eye(smaller)[0], step, count))
         if self._may_ring:
             # Both spaces damp a wave that they cannot hold, but at different rates.
