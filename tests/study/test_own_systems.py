@@ -32,7 +32,8 @@ def write_model(folder, last_rate):
 
 
 @pytest.mark.parametrize(
-    ("example", "t_final"), [("lorenz96", 0.05), ("heat", 0.02), ("kdv", 0.2), ("snapshots", 2)]
+    ("example", "t_final"),
+    [("lorenz96", 0.05), ("heat", 0.02), ("kdv", 0.2), ("snapshots", 2), ("tower", 1)],
 )
 def test_an_example_runs_as_init_writes_it(example, t_final, tmp_path, monkeypatch):
     workspace = Workspace(tmp_path)
@@ -53,7 +54,11 @@ def test_an_example_runs_as_init_writes_it(example, t_final, tmp_path, monkeypat
 
 @pytest.mark.parametrize(
     ("script", "made"),
-    [("heat/make_plate.py", "plate.mat"), ("snapshots/make_wave.py", "wave.npz")],
+    [
+        ("heat/make_plate.py", "plate.mat"),
+        ("snapshots/make_wave.py", "wave.npz"),
+        ("tower/make_tower.py", "tower.mat"),
+    ],
 )
 def test_an_examples_data_is_what_its_script_makes(script, made, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

@@ -20,6 +20,7 @@ from mzlib.inputs.building.splits import (
     resolved_numbers,
 )
 from mzlib.inputs.readers.notes import in_words, note
+from mzlib.inputs.settings.choices import suggestion
 from mzlib.inputs.settings.models import IDENTITY, INITIAL, MEAN, ModelCase, is_word
 from mzlib.numerics.arrays import Array
 from mzlib.numerics.factors import why_not_positive
@@ -78,6 +79,9 @@ class Projection:
         case, sizes = self.case, sorted({self.size, self.blocks * self.size})
         if case.reference is None or is_word(case.reference, MEAN, INITIAL):
             return None
+        if isinstance(case.reference, str) and case.reference.isalpha():
+            word = suggestion(case.reference, (MEAN, INITIAL))
+            raise InputError(f"reference: `{case.reference}` is no list or file of numbers. {word}")
         values = given_state(case.reference, "reference", case.folder, lambda x: x.size in sizes)
         if values.size not in sizes or (values.ndim > 1 and values.shape != self.shape):
             raise InputError(

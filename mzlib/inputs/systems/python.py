@@ -67,6 +67,11 @@ def build(case: Settings) -> Problem:
     jvp = case.jvp and _function(case, "jvp", arguments=("x", "v"), shape=shape)
     given = system = FunctionSystem(rhs, jacobian, jvp, is_vectorized=True)
     warnings, is_complex = rhs.warnings, np.iscomplexobj(velocity)
+    if len(known.shape) > len(shape):
+        warnings.append(
+            f"`rhs` does not take a state of shape {known.shape}, so it gets the values as one "
+            "vector, with the last axis running fastest. If that is its order, give them flat."
+        )
     if rhs.is_jax:
         traced = Traced(rhs)
         if (doubts := traced.inspected(known.states[0] + 0 * velocity, time)) is not None:
