@@ -14,8 +14,8 @@ dependencies:
   - numba>=0.61
   - numpy>=2.0
   - openpyxl>=3.1
-  - pandas>=2.2
-  - psutil>=5.9
+  - pandas>=2.2.3
+  - psutil>=5.9.4
   - pydantic>=2.9
   - pyyaml>=6.0
   - scipy>=1.14

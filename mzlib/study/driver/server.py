@@ -74,7 +74,7 @@ class _Server:
         while True:
             ready = wait([self._lifeline, self._listener, *self._workers], 0 if likely else None)
             if self._lifeline in ready:
-                return
+                self._end()
             for worker in [worker for worker in self._workers if worker in ready]:
                 self._hear(worker)
             if self._listener in ready:
@@ -129,6 +129,8 @@ class _Server:
         return ours
 
     def _end(self, *_: object) -> NoReturn:
+        """No job outlives a run that ends in order, and the run's CPU time includes its jobs."""
+        self._listener.close()
         for worker in self._workers:
             worker.close()
         _reap(0)
