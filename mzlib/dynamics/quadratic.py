@@ -67,6 +67,7 @@ def compiled_stepper(
 
     Given `m`, the right-hand side of the first m modes alone is subtracted. RK4 is ETDRK4 with none
     of the linear term in the exponential. The map owns its work space, so each thread needs one.
+    Its attribute `many(state, count)` gives the next `count` states of one, in a single call.
     """
     symbol = np.where(np.arange(len(symbol)) < m, 0, symbol)
     exact = symbol if exponential else np.zeros_like(symbol)
@@ -88,6 +89,14 @@ def compiled_stepper(
         _steps(rows, *truncated(rows.shape[1]), following)
         return following.reshape(states.shape)
 
+    def many(state: Array, count: int) -> Array:
+        """Rows are stepped in turn, so each can start from the one before."""
+        rows = np.empty((count + 1, state.size), complex)
+        rows[0] = state
+        _steps(rows[:-1], *truncated(state.size), rows[1:])
+        return rows[1:]
+
+    vars(step)["many"] = many
     return step
 
 

@@ -108,6 +108,8 @@ class SpectralPDE(Semilinear):
 
     def field(self, state: Array) -> tuple[Array, Array]:
         points = 2 * state.shape[-1] + 2
+        # A large grid is thinned for pictures anyway, so it may as well have a quick length.
+        points = points if points < 600 else scipy.fft.next_fast_len(points, real=True)
         return np.arange(points) * self.length / points, to_grid(state, points)
 
 

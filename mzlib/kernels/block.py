@@ -27,6 +27,8 @@ class Block:
     lengths: Array
     """The lags of each seed's kernel, beyond which it is zero or, if `is_cut`, unknown."""
     is_cut: Array
+    counts: Array | None = None
+    """How many seeds each may stand for in a sum of |K|: in a wide gap, its neighbours too."""
 
     @classmethod
     def of(cls, kernels: Sequence[SeedKernel]) -> "Block":

@@ -212,7 +212,9 @@ class _Stretch:
         slots = slots[order]
         lengths, is_cut = pool.lengths[slots].max(axis=1), pool.is_cut[slots[:, 0]]
         snapshot = self._seeds.snapshot[seeds[order]]
-        return Block(snapshot, slots, weights[order], pool.values, pool.owners, lengths, is_cut)
+        counts = np.concatenate([np.ones(len(new)), *(_counts(len(gap.weights)) for gap in gaps)])
+        kernels = slots, weights[order], pool.values, pool.owners
+        return Block(snapshot, *kernels, lengths, is_cut, counts[order])
 
     def _forget(self) -> None:
         """Of the nodes behind the first open seed, only a stencil's worth can still serve."""
@@ -233,6 +235,15 @@ def _lagrange(times: bytes) -> tuple[Array, Array]:
     for row, nine in zip(check, (order[:-1], order[1:]), strict=True):
         row[nine] = np.abs(product).max() / apart[np.ix_(nine, nine)].prod(axis=1)
     return weights, check
+
+
+@lru_cache(WIDEST_GAP)
+def _counts(seeds: int) -> Array:
+    """The midpoint rule, over groups that are short beside the gap."""
+    group, counts = 1 + 2 * ((seeds >= 6) + (seeds >= 15)), np.ones(seeds)
+    grouped = counts[: seeds - seeds % group].reshape(-1, group)
+    grouped[:] = group * (np.arange(group) == group // 2)
+    return counts
 
 
 @lru_cache(16)

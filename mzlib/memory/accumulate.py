@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from mzlib.kernels.block import Block
+from mzlib.memory.magnitudes import Magnitudes
 from mzlib.numerics.arrays import Array
 from mzlib.numerics.compiled import compiled
 
@@ -13,15 +14,25 @@ CHUNK_VALUES = 1024
 
 
 def accumulate(
-    block: Block, seeds: Array, weights: Array, apart: int, memory: Array, sums: Array, bins: Array
+    block: Block,
+    seeds: Array,
+    weights: Array,
+    apart: int,
+    memory: Array,
+    sizes: Magnitudes,
+    counts: Array,
 ) -> None:
-    """Add `weights` × K to the `memory` of later seeds, and |K| to each seed's bin of `sums`.
+    """Add `weights` × K to the `memory` of later seeds, and `counts` × |K| to `sizes`.
 
     The kernels are complex64 with eight sources, so their squares are safe in double precision.
     """
+    sums, bins = sizes.sums, sizes.block[seeds]
+    sizes.used = max(sizes.used, int(block.lengths.max()))
+    needed = np.minimum(block.lengths, (len(memory) - seeds) * apart)
+    lengths = np.where(counts > 0, block.lengths, needed)
     pool, mix = block.pool.view(np.float32), block.weights.astype(np.float32)
     flat = pool.reshape(len(pool), -1), memory.reshape(-1).view(float), sums.reshape(len(sums), -1)
-    _add(*flat, block.sources, mix, block.lengths, seeds, weights, bins, pool.shape[2], apart)
+    _add(*flat, block.sources, mix, lengths, seeds, weights, counts, bins, pool.shape[2], apart)
 
 
 @compiled
@@ -34,6 +45,7 @@ def _add(
     lengths: Array,
     seeds: Array,
     weights: Array,
+    counts: Array,
     bins: Array,
     width: int,
     apart: int,
@@ -57,9 +69,10 @@ def _add(
             for j in range(len(values)):
                 values[j] += we * e[j] + wf * f[j] + wg * g[j] + wh * h[j]
             sizes = sums[bins[i], start // 2 : stop // 2]
-            for j in range(len(sizes)):
+            count = counts[i]
+            for j in range(len(sizes) if count else 0):
                 real, imaginary = np.float64(values[2 * j]), np.float64(values[2 * j + 1])
-                sizes[j] += math.sqrt(real * real + imaginary * imaginary)
+                sizes[j] += count * math.sqrt(real * real + imaginary * imaginary)
             weight = weights[i]
             for later in range(max(-(-first // apart), 1), -(-stop // (width * apart))):
                 row = memory[(seeds[i] + later) * width : (seeds[i] + later + 1) * width]

@@ -18,6 +18,8 @@ Pieces = dict[str, tuple[Array, Array]]
 BLOCKS = 16
 # With this many values to sum, compiled code repays the time to load it.
 COMPILED_FROM = 3e7
+# From here on, the profile takes only some seeds of each wide gap. That moves it by about 1e-5.
+SAMPLED_FROM = 5e6
 MOST_RANGES = 64
 RULES = ("rectangle", "trapezoid")
 
@@ -50,7 +52,7 @@ class Sums:
         self.discretisation = Discretisation(seeds, rectangle, trapezoid)
         self.tail, self.history = Tail(seeds), History(seeds)
         self._lags_apart = _lags_apart(seeds)
-        self._is_large = seeds.lag_counts.sum() * seeds.state.shape[1] > COMPILED_FROM
+        self._values = seeds.lag_counts.sum() * seeds.state.shape[1]
 
     def memory(self, rule: str) -> Array:
         """∫₀ᵗ K(φ̂(s), t − s) ds at the seeds' times, (seed, m)."""
@@ -77,18 +79,18 @@ class Sums:
         seeds, apart = self.seeds.snapshot.searchsorted(block.snapshot), self._lags_apart
         near = block.at(apart * np.arange(NEAR))
         self._trapezoid[seeds] += self._own_weight[seeds, None] * near[:, 0]
-        is_fused = self._is_large and apart and self.seeds.mode_starts is None
+        counts = np.ones(len(seeds))
+        if self._values > SAMPLED_FROM and block.counts is not None:
+            counts = block.counts
+        is_fused = self._values > COMPILED_FROM and apart and self.seeds.mode_starts is None
         is_fused = is_fused and block.pool.dtype == np.complex64 and block.sources.shape[1] > 1
         if is_fused and not block.is_cut.any():
             from mzlib.memory.accumulate import accumulate
 
-            sizes, weights = self.magnitudes, self._later_weight[seeds]
-            accumulate(
-                block, seeds, weights, apart, self._trapezoid, sizes.sums, sizes.block[seeds]
-            )
-            sizes.used = max(sizes.used, int(block.lengths.max()))
+            weights = self._later_weight[seeds]
+            accumulate(block, seeds, weights, apart, self._trapezoid, self.magnitudes, counts)
         else:
-            self._add_plainly(block, seeds, near)
+            self._add_plainly(block, seeds, near, counts)
         for index in np.flatnonzero(self.discretisation.differs_far[seeds]).tolist():
             later = self._at_later_seeds(seeds[index], block.whole(index))
             self.discretisation.add_far(seeds[index], later)
@@ -145,13 +147,14 @@ class Sums:
             arrays[f"{name}_known"] = each.known[:, None]
         return {name: each.reshape(-1, each.shape[-1]) for name, each in arrays.items()}
 
-    def _add_plainly(self, block: Block, seeds: Array, near: Array) -> None:
+    def _add_plainly(self, block: Block, seeds: Array, near: Array, counts: Array) -> None:
         """Where seeds lie between lags, it also fills in `near`."""
         for index, values in block.each():
-            seed, sizes = int(seeds[index]), self.seeds.sizes(values)
+            seed = int(seeds[index])
+            sizes = self.seeds.sizes(values if counts[index] else values[:0])
             later = self._at_later_seeds(seed, values)
             self._trapezoid[seed + 1 : seed + 1 + len(later)] += self._later_weight[seed] * later
-            self.magnitudes.add(seed, sizes)
+            self.magnitudes.add(seed, sizes if counts[index] == 1 else counts[index] * sizes)
             if block.is_cut[index]:
                 self.magnitudes.end(seed, sizes, self.seeds.lag_counts[seed])
             elif block.sources.shape[1] == 1:

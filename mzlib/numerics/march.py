@@ -88,11 +88,15 @@ class March:
         step, half = self._stepper(parts), self._stepper(2 * parts)
         state = again = self._state[rows]
         with np.errstate(all="ignore"):
-            for index in range(len(states)):
-                again = state
-                for _ in range(parts):
-                    state = step(state)
-                states[index, rows] = state
+            if len(rows) == parts == 1 and hasattr(step, "many"):
+                states[:, rows[0]] = step.many(state[0], len(states))
+                again, state = states[-2, rows] if len(states) > 1 else again, states[-1, rows]
+            else:
+                for index in range(len(states)):
+                    again = state
+                    for _ in range(parts):
+                        state = step(state)
+                    states[index, rows] = state
             for _ in range(2 * parts):
                 again = half(again)
             reach = np.maximum(self._reach[rows], _size(state - self._origin[rows]))

@@ -85,3 +85,10 @@ def test_a_pde_is_within_tolerance_between_its_nodes(case, tolerance):
         assert (
             miss(found[seed], dense_kernel(system.symbol, system.coupling, *arguments)) < tolerance
         )
+
+
+def test_a_profile_from_some_seeds_of_each_gap_is_that_of_all(monkeypatch):
+    monkeypatch.setattr("mzlib.memory.sums.SAMPLED_FROM", 0)
+    sums, found = summed_kernels(SMALL_BURGERS | {"dt": 0.002})
+    sampled, whole = sums.magnitudes.sums.sum(axis=0), np.abs(found).sum(axis=0)
+    assert 1e-7 < np.abs(sampled / whole.max(axis=0) - whole / whole.max(axis=0)).max() < 1e-4

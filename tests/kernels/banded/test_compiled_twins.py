@@ -51,6 +51,7 @@ def test_the_compiled_stepper_is_the_plain_one(exponential, n):
 @pytest.mark.parametrize("stride", [1, 3])
 def test_the_compiled_sums_are_the_plain_ones(monkeypatch, stride):
     case = SMALL_BURGERS | {"dt": 0.004, "kernel": {"stride": stride}}
+    monkeypatch.setattr(sums, "SAMPLED_FROM", 0)
     found = []
     for threshold in (0, np.inf):
         monkeypatch.setattr(sums, "COMPILED_FROM", threshold)
