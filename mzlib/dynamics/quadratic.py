@@ -25,6 +25,9 @@ from mzlib.numerics.simd.lanes import (
 )
 from mzlib.numerics.steppers import Map, etdrk4_weights
 
+SPARE = 1e-17
+FEWEST_MODES = 128
+
 
 class Grids(NamedTuple):
     transform: Transform
@@ -91,13 +94,29 @@ def compiled_stepper(
 
     def many(state: Array, count: int) -> Array:
         """Rows are stepped in turn, so each can start from the one before."""
-        rows = np.empty((count + 1, state.size), complex)
-        rows[0] = state
-        _steps(rows[:-1], *truncated(state.size), rows[1:])
-        return rows[1:]
+        for n in (modes_needed(state), state.size):
+            rows = np.empty((count + 1, n), complex)
+            rows[0] = state[:n]
+            _steps(rows[:-1], *truncated(n), rows[1:])
+            if n == state.size or _is_spare(rows[1:], n * 7 // 8):
+                break
+        return rows[1:] if n == state.size else np.pad(rows[1:], ((0, 0), (0, state.size - n)))
 
     vars(step)["many"] = many
     return step
+
+
+def modes_needed(states: Array) -> int:
+    """All modes, or a half, a quarter or less if even the last of those are below rounding."""
+    n = states.shape[-1]
+    while n >= 2 * FEWEST_MODES and _is_spare(states, n * 3 // 8):
+        n //= 2
+    return n
+
+
+def _is_spare(states: Array, first: int) -> bool:
+    parts = np.abs(states.view(float))
+    return bool(parts[..., 2 * first :].max() <= SPARE * parts.max())
 
 
 def _rows(states: Array) -> Array:

@@ -94,10 +94,11 @@ class SpectralPDE(Semilinear):
         return lambda state: self.coupling * square(state)
 
     def subgrid(self, state: Array, split: Split) -> Array:
-        from mzlib.dynamics.quadratic import square
+        from mzlib.dynamics.quadratic import modes_needed, square
 
         # The linear terms cancel, and the resolved modes alone need only a small grid.
-        resolved = split.resolved(state)
+        resolved, state = split.resolved(state), np.ascontiguousarray(state, complex)
+        state = state[..., : max(modes_needed(state), resolved.shape[-1])]
         return split.resolved(self.coupling) * (split.resolved(square(state)) - square(resolved))
 
     def orthogonal(self, split: Split) -> Flow:

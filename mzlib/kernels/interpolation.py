@@ -23,12 +23,12 @@ Solve = Callable[[Seeds], Iterable[SeedKernel]]
 NODES = 8
 WIDEST_GAP = 32
 # What one more node changes is the error of a smooth kernel, and a part of that of a rough one.
-MARGIN = 8
+MARGIN = 7
 # Each mode is held to this many tolerances of its own peak, whatever its unit.
 EACH_MODE = 5
 WITNESS_SHARE = 0.3
 SINGLE_ROUNDING = 2e-6
-CHECKED_LAGS = 96
+CHECKED_LAGS = 48
 BATCH_BYTES = 100e6
 # Where nodes lie close, several batches make one round, up to about this many seeds.
 ROUND_SEEDS = 192
@@ -72,7 +72,7 @@ class _Stretch:
         self._witness_limits = 1e-3 * sizes, spans.max(axis=0), 1e-14 * (10 * sizes + sizes.max())
         self._time = (seeds.time - seeds.time[0]) / (seeds.time[1] - seeds.time[0])
         self._pool, self._slots = (
-            Pool(6 * self._batch, seeds.range_lags),
+            Pool(5 * self._batch, seeds.range_lags),
             dict[int, int](),
         )
         self._is_open = np.ones(len(seeds), bool)
@@ -110,7 +110,7 @@ class _Stretch:
         )
         batch = 2 if is_large else int(np.clip(BATCH_BYTES // max(size, 1), 2, self._batch))
         if size and 2 * batch * self._spacing < ROUND_SEEDS and size < SMALL_BYTES:
-            batch *= int(min(ROUND_SEEDS // (batch * self._spacing), 4))
+            batch *= int(min(ROUND_SEEDS // (batch * self._spacing), 3))
         new = sorted(halves)
         while self._front < last and (not new or len(new) % batch):
             if new and len(self._slots) > 2 * (batch + NODES):
@@ -172,9 +172,12 @@ class _Stretch:
         # A kernel may pass through zero between two nodes.
         highest = sizes.max(axis=2)
         tops = values[slots[:, :NODES], highest.argmax(axis=1)[ends[:, :1]]]
-        lowest = [
-            self._seeds.sizes(g.weights @ t).max(1).min() for g, t in zip(gaps, tops, strict=True)
-        ]
+        owners = np.repeat(each, [len(gap.weights) for gap in gaps])
+        between = (
+            np.concatenate([gap.weights for gap in gaps])[:, None].astype(tops.dtype) @ tops[owners]
+        )
+        firsts = owners.searchsorted(each)
+        lowest = np.minimum.reduceat(self._seeds.sizes(between[:, 0]).max(axis=1), firsts)
         dips = np.minimum(lowest / np.maximum(highest.max(axis=1)[ends].min(axis=1), 1e-300), 1)
         errors = share(misses.max(axis=1), sizes.max(axis=1)[ends])
         # If it grows past the end of the run, the lags that the memory needs are judged apart.

@@ -6,7 +6,7 @@ from mzlib.kernels.seeds import SeedKernel
 from mzlib.numerics.arrays import Array
 
 # Growing is slow, but so is touching fresh pages.
-ROOM_BYTES = 8_000_000
+ROOM_BYTES = 10_000_000
 
 
 class Pool:
@@ -28,7 +28,10 @@ class Pool:
             if not slots:
                 more = int(np.clip(ROOM_BYTES // kernel.values.nbytes, more, self._first_slots))
             if len(kernel.values) > lags:
-                lags = max(min(3 * len(kernel.values), self._most_lags), len(kernel.values))
+                lags = max(
+                    min(len(kernel.values) * (5 if slots else 3) // 2, self._most_lags),
+                    len(kernel.values),
+                )
             self._grow(more, (slots + more, lags, kernel.values.shape[1]), dtype)
         slot, length = self._free.pop(), len(kernel.values)
         self.values[slot, :length] = kernel.values
