@@ -11,6 +11,7 @@ from mzlib.dynamics.spectral import Semilinear, SpectralPDE, StiffPseudoOrthogon
 from mzlib.dynamics.split import Split
 from mzlib.dynamics.system import QuadraticForm
 from mzlib.numerics.arrays import Array
+from mzlib.numerics.digits import quantum
 from mzlib.numerics.flow import Flow
 from mzlib.numerics.steppers import Map
 
@@ -148,6 +149,9 @@ def modes_of(values: Array, n: int, length: float, left_end: float) -> Array:
     modes = scipy.fft.rfft(values, norm="forward")[..., : n + 1]
     # What is left of an absent mode by rounding would pass for unresolved content.
     modes[abs(modes) < 1e-15 * abs(values).max()] = 0
+    # So would a mode that never rises above the rounding of the file that it was saved in.
+    floor = quantum(values) * min(0.5, 2 / np.sqrt(values.shape[-1]))
+    modes[..., abs(modes).reshape(-1, modes.shape[-1]).max(axis=0) < floor] = 0
     return modes * _shift(n, -left_end / length)
 
 

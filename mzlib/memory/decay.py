@@ -35,12 +35,12 @@ class Decay:
     """Σ |K| over each block of seeds (block, lag, mode), up to where all is zero."""
     profile: Array
     """(lag, mode), as far as `blocks` goes."""
-    peak: Array
-    """The largest mean of |K|."""
     length: Array
     integral: Array
     beyond: Array
     """The share of the profile's integral that lies beyond the length."""
+    outside: Array
+    """The share of it that lies beyond the range, as far as the sample was followed."""
     fates: list[Fate]
     needed: Array
     """For a later decay, the range that it takes."""
@@ -48,7 +48,8 @@ class Decay:
     """The lags to which the sample was followed."""
 
 
-def decay_of(sums: Sums, has_kernel: Array | bool = True) -> Decay:
+def decay_of(sums: Sums, has_kernel: Array | bool = True, outlook: Array | None = None) -> Decay:
+    """`outlook` is what the function of that name gives."""
     blocks = sums.magnitudes.completed() * has_kernel
     total = blocks.sum(axis=0)
     whole, seen = _followed(sums, total, has_kernel)
@@ -69,13 +70,21 @@ def decay_of(sums: Sums, has_kernel: Array | bool = True) -> Decay:
             fate = Fate.RETURNS if returns else Fate.DECAYS
             fates.append(fate if is_followed[mode] else Fate.UNCONFIRMED)
         else:
-            fate, needed[mode] = _fate(column, latest[mode])
-            fates.append(Fate.GROWS if sums.overflowed else fate)
+            column = column / column.max(initial=1.0)
+            fate, needed[mode] = _fate(column, last_falls(lag, column[:, None])[0])
+            far = 0 if outlook is None else outlook[mode]
+            if sums.overflowed or far == np.inf:
+                fate = Fate.GROWS
+            elif far > sums.seeds.range_lags:
+                fate, needed[mode] = Fate.LATER, max(far, np.nan_to_num(needed[mode]))
+            elif np.isnan(far):
+                fate = Fate.LASTS
+            fates.append(fate)
     length[[fate not in (Fate.DECAYS, Fate.RETURNS) for fate in fates]] = np.nan
     integral = np.where(np.isnan(length), np.nan, np.trapezoid(profile, axis=0))
     beyond = (whole * (lag[:, None] > length)).sum(axis=0) / np.maximum(whole.sum(axis=0), 1)
-    mean = peak / len(sums.seeds)
-    return Decay(blocks, profile, mean, length, integral, beyond, fates, needed, seen)
+    outside = whole[len(profile) :].sum(axis=0) / np.maximum(whole.sum(axis=0), 1)
+    return Decay(blocks, profile, length, integral, beyond, outside, fates, needed, seen)
 
 
 def _followed(sums: Sums, total: Array, has_kernel: Array | bool) -> tuple[Array, int]:

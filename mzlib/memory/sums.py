@@ -64,7 +64,9 @@ class Sums:
     def most(self) -> Array:
         """The integral (mode,) of the mean of |K|: the memory, if nothing were to cancel."""
         total = self.magnitudes.sums[:, : self.magnitudes.used].sum(axis=(0, 1))
-        return total * self.seeds.lag_step / len(self.seeds)
+        # A kernel may begin only beyond the range.
+        further = self.sample.sums[0, self.seeds.range_lags : self.sample.used].sum(axis=0)
+        return (total / len(self.seeds) + further / len(self.sampled)) * self.seeds.lag_step
 
     def note(self, kernel: SeedKernel) -> None:
         """Take in what the method says of a kernel that it solved."""

@@ -15,7 +15,7 @@ from mzlib.stages.lengths import decay_table
 from mzlib.stages.table import Table, Variable
 from mzlib.stages.terms import Terms
 
-ONCE = ("noise", "slope_time", "slopes", "rounding")
+ONCE = ("noise", "slope_time", "slopes", "rounding", "outlook")
 """What `whole_run` gives."""
 
 
@@ -34,13 +34,15 @@ def assemble(case: Case, run: Run, sums: Sums, once: dict[str, Array]) -> tuple[
         modes = modes[seeds.mode_starts]
         is_inert |= shares_of_subgrid(run) < FAINTEST
     terms = Terms(seeds, modes, subgrid, memory, once["noise"], is_inert)
-    decay, grows = decay_table(case, sums, terms, rounding)
-    table = _memory_table(case, run, sums, terms, grows)
-    table.variables |= slope_variables(terms, once["slope_time"], once["slopes"])
+    decay, grows = decay_table(case, sums, terms, rounding, once["outlook"])
+    slopes = slope_variables(terms, once["slope_time"], once["slopes"])
+    table = _memory_table(case, run, sums, terms, grows, slopes)
     return table, decay
 
 
-def _memory_table(case: Case, run: Run, sums: Sums, terms: Terms, grows: bool) -> Table:
+def _memory_table(
+    case: Case, run: Run, sums: Sums, terms: Terms, grows: bool, slopes: dict[str, Variable]
+) -> Table:
     seeds = sums.seeds
     variables = {
         "time": Variable(("time",), seeds.time, "the seeds' times"),
@@ -78,7 +80,7 @@ def _memory_table(case: Case, run: Run, sums: Sums, terms: Terms, grows: bool) -
         attributes["measures"] = " ".join(run.measures)
     if not np.isnan(sums.kernel_error):
         attributes["kernel_error"] = float(sums.kernel_error)
-    budget = budget_variables(case.quadrature, sums, terms)
+    budget = budget_variables(case.quadrature, sums, terms) | slopes
     variables |= budget | _history_variables(sums, terms) | _shell_variables(terms)
     for name, (dims, values, meaning) in run.measures.items():
         at_seeds = values[seeds.snapshot] if dims[0] == "time" else values
@@ -86,7 +88,7 @@ def _memory_table(case: Case, run: Run, sums: Sums, terms: Terms, grows: bool) -
     warnings = [
         *run.warnings,
         *sorted(sums.warnings),
-        *budget_warnings(case, budget, exact, error, grows),
+        *budget_warnings(case, budget, exact, error, grows, run.warnings),
     ]
     return Table(variables, attributes, warnings)
 

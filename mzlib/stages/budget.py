@@ -54,7 +54,12 @@ def budget_variables(rule: str, sums: Sums, terms: Terms) -> dict[str, Variable]
 
 
 def budget_warnings(
-    case: Case, budget: dict[str, Variable], subgrid: Array, error: float, grows: bool
+    case: Case,
+    budget: dict[str, Variable],
+    subgrid: Array,
+    error: float,
+    grows: bool,
+    earlier: list[str],
 ) -> list[str]:
     share, rest = (budget[name].values[-1] for name in ("error_stride", "error_assumption"))
     # Beside a far larger error of the kernel itself, the stride is not what to mend.
@@ -69,9 +74,19 @@ def budget_warnings(
     if grows:
         return [f"The memory misses w, since the kernel grows: the error is {error:.3g}."]
     sizes = mode_norms(subgrid)
-    largest = max(_ADVICE, key=lambda cause: whole_share(budget[cause].values, sizes))
+    shares = {cause: whole_share(budget[cause].values, sizes) for cause in _ADVICE}
+    # The remainder also holds what the other estimates miss, which is as much again if coarse.
+    is_exact = not budget["slope_difference"].values.any() or case.kernel.method in (
+        "path",
+        "exact",
+    )
+    is_coarse = shares["error_quadrature"] + shares["error_stride"] > 0.5
+    if is_coarse and (is_exact or shares["error_assumption"] < 3 * sum(list(shares.values())[:2])):
+        del shares["error_assumption"]
     known = all(np.isfinite(budget[cause].values).all() for cause in _ADVICE)
-    advice = _ADVICE[largest] if known else "See the error budget."
+    advice = _ADVICE[max(shares, key=shares.__getitem__)] if known else "See the error budget."
+    if any("derivative of `rhs`" in text or "kink" in text for text in earlier):
+        advice = advice.replace(_ADVICE["error_assumption"], "Mend the derivative first.")
     if getattr(case, "snapshots", None):
         advice = advice.replace("lower `dt`", "save snapshots more often")
     how = "more than" if error > 1 else "nearly"

@@ -13,7 +13,9 @@ from mzlib.inputs.settings.case import KernelSettings
 from mzlib.kernels import method_named
 from mzlib.kernels.method import Method
 from mzlib.kernels.seeds import Seeds
+from mzlib.memory.crossing import LEVEL
 from mzlib.memory.mean_flow import mean_flow_doubts
+from mzlib.memory.outlook import outlook
 from mzlib.memory.slope import kernel_slopes
 from mzlib.memory.summing import summing
 from mzlib.memory.sums import Pieces, Sums
@@ -27,13 +29,18 @@ def method_for(system: System, run: Run, settings: KernelSettings) -> Method:
     return method_named(settings.method)(system, run, settings.tolerance)
 
 
-def whole_run(method: Method, settings: KernelSettings) -> Table:
-    """The noise, the slope check and the size of rounding. The first shard holds them."""
+def whole_run(method: Method, settings: KernelSettings, sums: Sums) -> Table:
+    """The noise, the slope check, the size of rounding and the outlook, for the first shard."""
     run = method.run
     noise = np.zeros_like(run.subgrid)
     if run.split.unresolved(run.start).any():
         with explained_by(run.warnings):
             noise = method.noise()
+    # Where the sample has decayed within the range, there is no need to look beyond.
+    sample = sums.sample.sums[0, : sums.sample.used]
+    is_brief = (sample[sums.seeds.range_lags - 1 :] <= LEVEL * sample.max(axis=0)).all()
+    is_brief &= sums.sample.known.any() and not sums.overflowed
+    far = 0 * method.rounding if is_brief else outlook(method, sums.seeds)
     time, slopes = kernel_slopes(method.system, run)
     return Table(
         {
@@ -41,6 +48,7 @@ def whole_run(method: Method, settings: KernelSettings) -> Table:
             "slope_time": Variable(("slope_time",), time, "seeds of the slope check"),
             "slopes": Variable(("term", "slope_time", "mode"), slopes, "terms of ∂K/∂s"),
             "rounding": Variable(("label",), method.rounding, "up to which w may be rounding"),
+            "outlook": Variable(("label",), far, "the lags that a few seeds take to decay"),
         },
         warnings=mean_flow_doubts(method, settings.max_lag),
     )

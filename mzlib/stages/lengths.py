@@ -17,22 +17,27 @@ from mzlib.stages.terms import Terms
 # A memory length that spans fewer lags than this is mostly interpolation.
 FEWEST_LAGS = 4
 MOST_BEYOND = 1 / 3
+MOST_OUTSIDE = 0.05
 # A kernel is blind if, even without any cancelling, it gives only this share of what w needs.
 BLIND = 1e-4
 # What the noise leaves of w counts from this share up.
 UNEXPLAINED = 1e-2
 # A derivative by differences rounds this much more than the function does.
 DIFFERENCES = 1e4
+# Where w stands above rounding, so may its kernel, however narrowly.
+BELOW_ROUNDING = 1e-2
 
 
-def decay_table(case: Case, sums: Sums, terms: Terms, rounding: Array) -> tuple[Table, bool]:
+def decay_table(
+    case: Case, sums: Sums, terms: Terms, rounding: Array, outlook: Array
+) -> tuple[Table, bool]:
     """The contents of decay.nc, and whether the kernel of the cut-off mode grows."""
     seeds, step, most = sums.seeds, sums.seeds.lag_step, sums.most
     left = mode_norms(terms.sizes(terms.subgrid - terms.noise))
     is_needed = left > UNEXPLAINED * mode_norms(terms.sizes(terms.subgrid))
-    floor = rounding * np.where(is_needed, 1, DIFFERENCES)
-    decay = decay_of(sums, ~terms.is_inert & ((most > floor) | (most == 0)))
-    is_faint = (most <= rounding) | (most * math.sqrt(len(seeds)) <= BLIND * left)
+    floor = rounding * np.where(is_needed, BELOW_ROUNDING, DIFFERENCES)
+    decay = decay_of(sums, ~terms.is_inert & ((most > floor) | (most == 0)), outlook)
+    is_faint = (most <= floor) | (most * math.sqrt(len(seeds)) <= BLIND * left)
     is_blind = is_needed & is_faint & [fate is not Fate.LATER for fate in decay.fates]
     length, integral = (np.where(is_blind, np.nan, each) for each in (decay.length, decay.integral))
     low, high = length_intervals(decay.blocks, length) * step
@@ -77,8 +82,8 @@ def _doubts(case: Case, sums: Sums, decay: Decay) -> Iterator[tuple[Array, str]]
     )
     yield (
         fates == Fate.LASTS,
-        f"{_NO_DECAY} Up to lag {seen} it shows no sign of doing so: too little damps the "
-        "unresolved variables.",
+        f"{_NO_DECAY} It shows no sign of doing so later: too little damps the unresolved "
+        "variables.",
     )
     later, unconfirmed = fates == Fate.LATER, fates == Fate.UNCONFIRMED
     if later.any():
@@ -98,6 +103,11 @@ def _doubts(case: Case, sums: Sums, decay: Decay) -> Iterator[tuple[Array, str]]
         (decay.length > 0) & (decay.beyond > MOST_BEYOND),
         "has a long, low tail: over a third of its profile's integral lies beyond its memory "
         "length, which therefore understates the memory. See `integral_time`.",
+    )
+    yield (
+        (decay.length > 0) & (decay.outside > MOST_OUTSIDE) & (fates == Fate.DECAYS),
+        "has a tail below 1% that goes on beyond the lags computed, so its `integral_time` is too "
+        "small. Raise `kernel.max_lag` until this warning ends.",
     )
     advice = "Save snapshots more often." if getattr(case, "snapshots", None) else "Lower `dt`."
     yield (

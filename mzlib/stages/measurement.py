@@ -60,7 +60,7 @@ class Measurement:
     def table(self) -> Table:
         """The contents of memory.nc and decay.nc."""
         sums = sum_kernels(self.method, self.seeds, self.workers)
-        once = whole_run(self.method, self.case.kernel)
+        once = whole_run(self.method, self.case.kernel, sums)
         sums.warnings.update(once.warnings)
         values = {name: variable.values for name, variable in once.variables.items()}
         memory, decay = assemble(self.case, self.run, sums, values)

@@ -212,3 +212,41 @@ def test_snapshots_are_never_told_to_lower_dt(tmp_path):
         ).warnings
         assert ("ave snapshots" in said) == is_warned
         assert "ower `dt`" not in said
+
+
+@pytest.mark.parametrize("t_final", [0.4, 1.5])
+def test_a_slow_stable_kernel_is_not_called_unstable(t_final):
+    """K = exp(−s/4) sin s, which still rises when the run ends."""
+    matrix = [[-1, 1, 0], [0, -0.25, 1], [1, -1, -0.25]]
+    case = PAIR | {"matrix": matrix, "initial": [1, 0, 0], "t_final": t_final}
+    short = estimate(**case)
+    assert not re.search("grows|damps", short.warnings)
+    assert estimate(**case, kernel={"max_lag": advised(short, "kernel.max_lag")}).length > 17
+
+
+def test_an_undamped_kernel_gets_no_advice_on_lags():
+    matrix = [[-1, 1, 0], [1, 0, 0.3], [0, -0.3, 0]]
+    said = estimate(**PAIR | {"matrix": matrix, "initial": [1, 0, 0], "t_final": 2}).warnings
+    assert "too little damps" in said
+    assert not re.search("max_lag|t_final", said)
+
+
+@pytest.mark.parametrize("saved", [np.float32, "%.6g", "%.5f"])
+def test_the_rounding_of_a_file_has_no_length(tmp_path, saved):
+    time, x = np.arange(60)[:, None] * 0.02, np.arange(128) * 2 * np.pi / 128
+    heat = 0.5 * np.exp(-0.9 * time)
+    u = 0.6 * heat * np.sin(3 * x + 1) / (1 + heat * np.cos(3 * x + 1))
+    u = np.char.mod(saved, u).astype(float) if isinstance(saved, str) else u.astype(saved)
+    np.savez(tmp_path / "run.npz", u=u, t=time[:, 0], x=x)
+    case = {"system": "pde", "derivatives": {2: 0.1}, "advection": 1, "m": 7}
+    result = estimate(**case, snapshots=tmp_path / "run.npz")
+    assert list(result.mode[result.length != 0]) == [3, 6]
+
+
+def test_an_integral_time_that_the_range_cuts_short_is_named():
+    matrix = [[0, -1, -0.008], [1, -10, 0], [1, 0, -0.1]]
+    case = PAIR | {"matrix": matrix, "initial": [1, 0, 0], "t_final": 2}
+    assert "`integral_time` is too small" in estimate(**case).warnings
+    whole = estimate(**case, kernel={"max_lag": 60})
+    assert "too small" not in whole.warnings
+    assert whole.integral_time.item() == pytest.approx(0.18 / 1.008, rel=0.01)

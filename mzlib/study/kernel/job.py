@@ -40,7 +40,7 @@ def run(order: Order) -> None:
     table = Table({"mode": Variable(("mode",), full.split.modes, "resolved mode")})
     table |= keeper.table() | sums_table(sums)
     if index == 0:
-        table |= whole_run(method, settings)
+        table |= whole_run(method, settings, sums)
     marks = {"run_id": run_id(full), "shard": index + 1, "shards": count}
     # `load_kernel` finds the user's files from here.
     home = os.path.relpath(order.config_folder.resolve(), order.folder.resolve())

@@ -73,11 +73,11 @@ def test_the_compiled_polynomial_is_the_plain_one(n, advection, reaction):
     np.testing.assert_allclose(pde.compiled_nonlinear()(states), pde.nonlinear(states), atol=1e-9)
 
 
-@pytest.mark.parametrize(("nu", "is_cut"), [(3e-2, True), (1e-8, False)])
+@pytest.mark.parametrize(("nu", "is_cut"), [(1e-1, True), (1e-8, False)])
 def test_a_stretch_in_one_call_drops_only_modes_below_rounding(nu, is_cut):
     k = np.arange(1.0, 513)
-    step = SpectralPDE(k**2 / 100 - nu * k**4 + 0j, -0.5j * k, exponential=True).stepper(2e-3)
-    states = [np.pad(noise(40) / 9, (0, 472))]
+    step = SpectralPDE(-nu * k**4 + 0j, -0.5j * k, exponential=True).stepper(2e-3)
+    states = [np.pad(noise(40) / 90, (0, 472))]
     for _ in range(16):
         states.append(step(states[-1]))
     found = step.many(states[0], 16)
