@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -9,22 +10,29 @@ from mzlib.closures.reduced import Reduced
 from mzlib.errors import MzlibError
 from mzlib.numerics.arrays import Array
 
+NO_LENGTH = "the kernel does not decay, so there is no memory length"
+NO_RUN = "with no coefficient does it finish the run that calibrates it"
+
 
 class UncalibratedError(MzlibError):
     """The measured run does not yield a coefficient that this model needs."""
 
 
-@dataclass(frozen=True, eq=False)
-class Coefficients:
-    """All that closed models know of the measured run. What it does not yield is NaN."""
+class Coefficients(dict[str, Any]):
+    """All that closed models know of the measured run, by name. What it does not yield is NaN."""
 
-    tau: float
-    tau_per_mode: Array
-    length: Array
-    """The memory length of each mode."""
-    exponent: float = np.nan
-    smagorinsky: float = np.nan
-    band_damping: float = np.nan
+    def __missing__(self, name: str) -> Any:
+        raise UncalibratedError(
+            f"the coefficients are older than this model and lack `{name}`, so build the target "
+            "`closures` again"
+        )
+
+    def required(self, name: str, reason: str, index: int | None = None) -> Any:
+        """The coefficient, or one of its values. `reason` says why it may be NaN."""
+        value = self[name] if index is None else self[name][index]
+        if np.isnan(value).any():
+            raise UncalibratedError(reason)
+        return value
 
 
 @dataclass(frozen=True, eq=False)

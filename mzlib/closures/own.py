@@ -23,7 +23,7 @@ class Own(Closure):
 
     @cached_property
     def _constants(self) -> dict[str, Any]:
-        return vars(self.coefficients) | {"mode": self.reduced.split.modes}
+        return dict(self.coefficients) | {"mode": self.reduced.split.modes}
 
     def rate(self, t: float, state: Array) -> Array:
         offered = self._constants | {"t": t, "u": state}

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from mzlib.dynamics.linear import Driven
+from mzlib.dynamics.spectral import Semilinear
 from mzlib.dynamics.split import Selection, Split
 from mzlib.dynamics.system import System
 from mzlib.numerics.arrays import Array
@@ -41,12 +42,24 @@ class Reduced:
         k0 = system.linearize(state)(self.split.unresolved(rate))
         return self.split.resolved(rate), self.split.resolved(k0)
 
+    @property
+    def last_wavenumber(self) -> int:
+        """Of the whole PDE."""
+        assert isinstance(self.system, Semilinear)
+        return int(self.split.modes[0]) + len(self.system.symbol) - 1
+
+    @cached_property
+    def period(self) -> float:
+        """The length of a PDE's domain."""
+        field = self.system.field(self.split.lift(np.zeros(len(self.split.modes), complex)))
+        assert field is not None
+        return float(len(field[0]) * (field[0][1] - field[0][0]))
+
     def cut_at(self, wavenumber: int) -> "Reduced":
         """The same PDE, resolved up to another wavenumber or as far as it has modes."""
-        assert isinstance(self.split, Selection)
-        first = self.split.modes[0]
-        indices = np.arange(min(wavenumber + 1 - first, self.split.size))
-        return Reduced.of(self.system, Selection(indices, self.split.size, first + indices))
+        modes = np.arange(self.split.modes[0], self.last_wavenumber + 1)
+        kept = np.flatnonzero(modes <= wavenumber)
+        return Reduced.of(self.system, Selection(kept, len(modes), modes[kept]))
 
 
 class _Projected(Reduced):

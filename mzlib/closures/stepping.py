@@ -26,6 +26,13 @@ class Course:
     limit: float
     """The model has blown up once ‖u‖ passes this."""
     most_steps: int
+    auxiliaries: Array | None = None
+    """Their start, if it is not zero."""
+
+    def state_of(self, closure: Closure) -> Array:
+        if self.auxiliaries is None:
+            return closure.start(self.start)
+        return np.concatenate([self.start, self.auxiliaries[: closure.auxiliaries]])
 
 
 class Ending(IntEnum):
@@ -46,7 +53,7 @@ class Trajectory:
 
 def follow(closure: Closure, course: Course) -> Trajectory:
     """Step by LSODA, which copes with stiff models but takes only real states."""
-    start, time, m = closure.start(course.start), course.time, closure.m
+    start, time, m = course.state_of(closure), course.time, closure.m
     floor = TOLERANCE * 1e-2 * np.pad(course.scale, (0, closure.auxiliaries), "symmetric")
     solver = scipy.integrate.LSODA(
         lambda t, y: closure.rate(t, y.view(start.dtype)).view(float),

@@ -2,20 +2,24 @@
 
 from collections import deque
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from mzlib.closures import chaos, scores
-from mzlib.closures.closure import Coefficients, UncalibratedError
-from mzlib.closures.comparison import Comparison
+from mzlib.closures.catalogue import closure_of
+from mzlib.closures.closure import Closure, Coefficients, UncalibratedError
+from mzlib.closures.comparison import Comparison, ranking_error
+from mzlib.closures.measured import Measured
 from mzlib.closures.reduced import Reduced
 from mzlib.closures.stepping import Ending
 from mzlib.closures.trial import Trial, course_of, timed, try_closure
+from mzlib.closures.truncation import gain, truncations
 from mzlib.dynamics.full_order import Run, sized_like, solution
 from mzlib.errors import BlowUpError, InputError
-from mzlib.inputs.building.own_closure import closure_named
+from mzlib.inputs import systems
+from mzlib.inputs.building.own_closure import model_named
+from mzlib.inputs.settings.case import Case
 from mzlib.inputs.systems import Problem
 from mzlib.numerics.arrays import Array
 from mzlib.stages.full_order import run_full_order
@@ -34,11 +38,16 @@ def is_chaotic(problem: Problem, run: Run) -> bool:
     return chaos.have_parted(reference.u, neighbour.u)
 
 
+def measured_run(case: Case, problem: Problem, run: Run, length: Array, memory: Array) -> Measured:
+    system, seeding = sized_like(problem.system, run), (case.kernel.stride, case.kernel.max_lag)
+    return Measured(system, run, length, memory, *seeding, lambda: is_chaotic(problem, run))
+
+
 def compare(
-    unseen: Problem, measured: Run, known: Coefficients, models: list[str], folder: Path
+    test: Case, measured: Run, known: Coefficients, models: list[str], is_chaotic: bool
 ) -> Comparison:
     """Run the full-order model and each closed one. They keep the split of the measured run."""
-    split = measured.split
+    split, unseen = measured.split, systems.build(test)
     truth = run_full_order(_split_like(unseen, measured), False)
     full_seconds = _stepping_seconds(unseen)
     reduced = Reduced.of(sized_like(unseen.system, measured), split, unseen.begins)
@@ -48,17 +57,42 @@ def compare(
     rows: list[dict[str, Any]] = []
     for index, name in enumerate(models):
         try:
-            trial = try_closure(closure_named(name, reduced, known, folder), course)
+            closure = closure_of(model_named(name, test), reduced, known)
         except UncalibratedError as reason:
             rows.append({"model": name, "status": f"not calibrated: {reason}"})
             continue
+        trial = try_closure(closure, course)
         u = trial.trajectory.u
         energy[index, : len(u)] = scores.energy(u)
         if trial.trajectory.ending == Ending.FINISHED:
             spectrum[index] = scores.spectrum(u)
-        rows.append({"model": name} | _outcome(trial, truth.time, truth.u, full_seconds))
+        rows.append({"model": name} | _outcome(closure, trial, truth, full_seconds))
+    curve = []
+    if test.resolves_first_waves and (finished := [row for row in rows if "cost" in row]):
+        least = min(ranking_error(row, is_chaotic) for row in finished)
+        curve = _truncation_curve(reduced, truth, full_seconds, least, is_chaotic)
+        for row in finished:
+            row["gain"] = gain(row, curve, is_chaotic)
     true_curves = scores.energy(truth.u), scores.spectrum(truth.u)
-    return Comparison(truth.time, split.modes, *true_curves, energy, spectrum, rows, truth.warnings)
+    return Comparison(
+        truth.time, split.modes, *true_curves, energy, spectrum, rows, truth.warnings, curve
+    )
+
+
+def _truncation_curve(
+    reduced: Reduced, truth: Run, full_seconds: float, least: float, is_chaotic: bool
+) -> list[dict[str, Any]]:
+    """Until two sizes have an error below the `least`, or one costs more than the full order."""
+    # Unlike a closed model, a truncation is given the true start of all its modes.
+    course = replace(course_of(truth), auxiliaries=truth.start[len(truth.split.modes) :])
+    curve: list[dict[str, Any]] = []
+    for closure in truncations(reduced):
+        trial = try_closure(closure, course)
+        curve.append(_outcome(closure, trial, truth, full_seconds))
+        better = sum(ranking_error(row, is_chaotic) <= least for row in curve)
+        if better == 2 or trial.seconds > full_seconds:
+            break
+    return curve
 
 
 def _split_like(unseen: Problem, measured: Run) -> Problem:
@@ -77,14 +111,15 @@ def _split_like(unseen: Problem, measured: Run) -> Problem:
     return replace(unseen, split=measured.split)
 
 
-def _outcome(trial: Trial, time: Array, truth: Array, full_seconds: float) -> dict[str, Any]:
+def _outcome(closure: Closure, trial: Trial, truth: Run, full_seconds: float) -> dict[str, Any]:
     """A model that stopped has no errors: those of part of a run would flatter it."""
     trajectory = trial.trajectory
+    size = {"unknowns": closure.start(truth.u[0]).view(float).size}
     if trajectory.ending == Ending.FINISHED:
         cost = trial.seconds / full_seconds
-        return scores.errors(trajectory.u, truth) | {"cost": cost, "status": "ok"}
-    end = float(time[0] + trajectory.end)
-    return {"status": f"{_STOPS[trajectory.ending]} at t = {end:.4g}", "stopped_at": end}
+        return size | scores.errors(trajectory.u, truth.u) | {"cost": cost, "status": "ok"}
+    end = float(truth.time[0] + trajectory.end)
+    return size | {"status": f"{_STOPS[trajectory.ending]} at t = {end:.4g}", "stopped_at": end}
 
 
 def _stepping_seconds(problem: Problem) -> float:

@@ -32,7 +32,7 @@ def estimate(
     >>> result.length.dims, result.kernel.dims
     (('mode',), ('seed_time', 'lag', 'mode'))
     """
-    case, times = case_of(settings, workers), checked_times(kernel_at)
+    case, times = case_of(settings | {"closures": None}, workers), checked_times(kernel_at)
     if settings.get("closures"):
         warn("`closures` is left out: `mzlib run` ranks closed models, `mzlib.closure` gives one.")
     with threadpool_limits(1):

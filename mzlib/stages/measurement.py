@@ -23,7 +23,7 @@ from mzlib.stages.table import Table
 def case_of(settings: dict[str, Any], workers: int) -> Case:
     if not isinstance(workers, numbers.Integral) or workers < 1:
         raise InputError(f"`workers`: must be a whole number of at least 1, not `{workers}`.")
-    return check_case(settings | {"closures": None})
+    return check_case(settings)
 
 
 def warn(*doubts: str) -> None:

@@ -5,12 +5,14 @@ import pytest
 
 from mzlib.closures import scores, stepping
 from mzlib.closures.comparison import Comparison, ranks
-from mzlib.closures.dynamic_tau import DynamicTau, bounded_ratio
-from mzlib.closures.finite_memory import FiniteMemory
-from mzlib.closures.markovian import Galerkin, TModel, matching_factor
-from mzlib.closures.memory_band import MemoryBand, band_damping
+from mzlib.closures.fitting import matching_factor
 from mzlib.closures.model import follow
-from mzlib.closures.smagorinsky import Smagorinsky, smagorinsky_constant
+from mzlib.closures.models.general.finite_memory import FiniteMemory
+from mzlib.closures.models.general.none import Galerkin
+from mzlib.closures.models.general.t_model import TModel
+from mzlib.closures.models.waves.dynamic_tau import DynamicTau, bounded_ratio
+from mzlib.closures.models.waves.memory_band import MemoryBand, band_damping
+from mzlib.closures.models.waves.smagorinsky import Smagorinsky, smagorinsky_constant
 from mzlib.closures.stepping import Course, Ending
 from mzlib.closures.trial import course_of
 from mzlib.stages.closures import is_chaotic
@@ -81,8 +83,8 @@ def test_each_tau_is_the_lifetime_of_a_quick_unresolved_variable():
     matrix[3, 0] = matrix[4, 1] = -5
     settings = {"system": "linear", "matrix": matrix, "initial": [1, 1, 1, 0, 0], "m": 3}
     known = Calibrated(settings | {"dt": 1e-3, "t_final": 3}, stride=500).known
-    assert known.tau_per_mode == pytest.approx([1 / 200, 1 / 500, 0], rel=0.02)
-    assert known.tau == pytest.approx((1 / 200 + 1 / 500) / 2, rel=0.03)
+    assert known["tau_per_mode"] == pytest.approx([1 / 200, 1 / 500, 0], rel=0.02)
+    assert known["tau"] == pytest.approx((1 / 200 + 1 / 500) / 2, rel=0.03)
 
 
 def test_a_term_that_moves_no_energy_gets_no_factor():

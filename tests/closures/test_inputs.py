@@ -1,22 +1,22 @@
 """Settings of closures, the user's own function, and what each builds."""
 
-from pathlib import Path
-
 import numpy as np
 import pytest
 import yaml
 
 import mzlib
 from mzlib.cli.check import check
+from mzlib.closures.catalogue import closure_of
 from mzlib.errors import InputError
-from mzlib.inputs.building.own_closure import closure_named
+from mzlib.inputs.building.own_closure import model_named
+from mzlib.inputs.settings.checking import check_case
 from mzlib.inputs.settings.document import Document, read_document
 from mzlib.inputs.settings.study import check_study
-from mzlib.stages.closures import compare
+from mzlib.study.closures import plan
 from mzlib.study.planning import goals
-from mzlib.study.planning.fingerprint import PACKAGE, sources
+from mzlib.study.planning.fingerprint import PACKAGE, code_digest, sources
 from tests.cases import miss
-from tests.closures.calibrated import Calibrated, problem, reduced
+from tests.closures.calibrated import Calibrated, reduced
 from tests.workspace import REPO, SMALL_BURGERS, SMALL_LINEAR
 
 SEEDS = {"phase_seed": [2]}
@@ -84,6 +84,13 @@ def test_no_measurement_depends_on_the_code_of_closures():
     assert PACKAGE / "closures/fast/rates.py" in sources(["mzlib.study.closures.closure_test"])
 
 
+def test_an_edit_to_any_model_is_in_the_fingerprint_of_the_calibration():
+    built = study(cases={"base": SMALL_BURGERS | {"closures": {"test": SEEDS}}})
+    files = PACKAGE.glob("closures/models/*/[a-z]*.py")
+    names = [".".join(file.relative_to(REPO).with_suffix("").parts) for file in files]
+    assert plan.calibration(built, "base").depends_on == code_digest(*names)
+
+
 def test_a_sweep_has_closures_only_under_its_own_set():
     base = SMALL_BURGERS | {"closures": {"test": SEEDS}}
     scan = {"case": "base", "vary": {"m": [6]}}
@@ -106,7 +113,8 @@ def test_estimate_says_that_it_leaves_closures_out():
 def own(tmp_path):
     (tmp_path / "own.py").write_text(OWN)
     known = Calibrated(SMALL_LINEAR).known
-    return lambda name: closure_named(name, reduced(SMALL_LINEAR), known, tmp_path)
+    case = check_case(SMALL_LINEAR, tmp_path)
+    return lambda name: closure_of(model_named(name, case), reduced(SMALL_LINEAR), known)
 
 
 def test_an_own_function_gets_what_it_names(own):
@@ -141,8 +149,7 @@ def test_a_test_run_keeps_the_calibrations_basis():
     rates = np.array([1.0, 2.0, 3.0])
     settings = SMALL_LINEAR | {"matrix": -np.diag(rates), "initial": [3, 1, 1], "basis": "pod"}
     measured = Calibrated(settings)
-    unseen = problem(settings | {"initial": [0, 1, 5]})
-    found = compare(unseen, measured.run, measured.known, ["none"], Path())
+    found = measured.comparison(["none"], initial=[0, 1, 5])
     states = np.exp(-np.outer(found.time, rates))
     vector = np.linalg.svd(states * [3, 1, 1])[2][0]
     assert miss(found.true_energy, (states * [0, 1, 5] @ vector) ** 2 / 2) < 1e-6

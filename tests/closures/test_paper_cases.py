@@ -3,6 +3,7 @@
 import pytest
 import yaml
 
+from mzlib.closures.comparison import ranking_error
 from tests.closures.calibrated import Calibrated
 from tests.workspace import REPO
 
@@ -15,10 +16,10 @@ EXPECTED = {
 }
 
 
-def paper_case(name):
+def paper_case(name, **options):
     settings = yaml.safe_load((REPO / "config.yaml").read_text())["cases"][name]
     del settings["closures"]
-    return Calibrated(settings, stride=20)
+    return Calibrated(settings, **options)
 
 
 @pytest.fixture(scope="module")
@@ -40,12 +41,22 @@ def test_the_band_follows_burgers_on_unseen_seeds(burgers, seed):
     assert row["state_error"] < 0.04
 
 
+def test_the_ranking_that_the_manual_states_holds_on_an_unseen_seed(burgers):
+    pairs = [("hyperviscosity-2m", "memory-band"), ("memory-viscosity", "hyperviscosity")]
+    rows = burgers.rows([name for pair in pairs for name in pair], phase_seed=2)
+    for better, worse in pairs:
+        assert rows[better]["unknowns"] == rows[worse]["unknowns"]
+        assert ranking_error(rows[better], False) < ranking_error(rows[worse], False)
+
+
 def test_one_run_gives_the_exponent_of_the_scaling_study(burgers):
-    assert burgers.known.exponent == pytest.approx(-1.26, abs=0.05)
+    assert burgers.known["exponent"] == pytest.approx(-1.26, abs=0.05)
 
 
 def test_the_band_keeps_the_mean_energy_of_ks_where_no_closure_blows_up():
-    rows = paper_case("ks").rows(["none", "memory-band"], phase_seed=2)
+    rows = paper_case("ks", stride=20, models=["memory-band"]).rows(
+        ["none", "memory-band"], phase_seed=2
+    )
     assert rows["memory-band"]["mean_energy_error"] < 0.1
     assert rows["none"]["status"].startswith("blew up at t = 0.05")
     assert "energy_error" not in rows["none"]

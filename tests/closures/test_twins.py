@@ -1,22 +1,22 @@
 """The compiled models against the plain ones."""
 
 import pickle
-from pathlib import Path
 
 import numpy as np
 import pytest
 
 from mzlib.closures import stepping
+from mzlib.closures.catalogue import closure_of
 from mzlib.closures.closure import Coefficients
 from mzlib.closures.fast import twin
 from mzlib.closures.model import ClosedModel
 from mzlib.closures.trial import course_of
-from mzlib.inputs.building.own_closure import closure_named
-from mzlib.inputs.settings.closures import BUILT_IN_MODELS
+from mzlib.inputs.settings.closures import models_of
 from tests.cases import full_run, miss
 from tests.closures.calibrated import reduced
 from tests.workspace import SMALL_BURGERS
 
+MODELS = models_of("general", "waves")
 DRIFTING = {
     "system": "pde",
     "length": 9,
@@ -30,11 +30,14 @@ DRIFTING = {
 
 def closure_for(name, settings):
     each = np.linspace(0.1, 0.05, settings["m"])
-    known = Coefficients(0.03, each / 2, 3 * each, -1.3, 0.25, 20.0)
-    return closure_named(name, reduced(settings), known, Path())
+    known = Coefficients(tau=0.03, tau_per_mode=each / 2, length=3 * each, exponent=-1.3)
+    known.update(smagorinsky=0.25, smagorinsky_2m=0.2, band_damping=20.0, memory_viscosity=1 / each)
+    known.update(hyperviscosity=0.7, hyperviscosity_order=4.0)
+    known.update(hyperviscosity_2m=1.2, hyperviscosity_2m_order=8.0)
+    return closure_of(MODELS[name], reduced(settings), known)
 
 
-@pytest.mark.parametrize("name", BUILT_IN_MODELS)
+@pytest.mark.parametrize("name", MODELS)
 @pytest.mark.parametrize(("m", "n"), [(2, 9), (7, 10), (16, 48), (43, 99), (64, 200), (300, 700)])
 def test_rates_agree(name, m, n):
     closure = closure_for(name, DRIFTING | {"m": m, "n": n})
@@ -47,7 +50,7 @@ def test_rates_agree(name, m, n):
         assert abs(compiled - plain).max() <= 1e-11 * abs(plain).max()
 
 
-@pytest.mark.parametrize("name", BUILT_IN_MODELS)
+@pytest.mark.parametrize("name", MODELS)
 def test_runs_agree(name):
     settings = SMALL_BURGERS | {"m": 12, "nu": 0.02}
     closure, run = closure_for(name, settings), full_run(settings)[2]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mzlib.closures.fast.rates import Model, rate
+from mzlib.closures.fast.rates import Model, norm, rate, scaled
 from mzlib.numerics.arrays import Array
 from mzlib.numerics.compiled import compiled, compiled_callee
 
@@ -43,9 +43,9 @@ def advance(
             rate(model, t + _NODES[stage] * step, trial, slopes[stage])
         miss[:] = 0
         _combine(miss, step, _ERROR, slopes, miss)
-        error = _norm(miss[: model.m]) / (tolerance * _norm(state[: model.m]) + 1e-300)
+        error = norm(miss[: model.m]) / (tolerance * norm(state[: model.m]) + 1e-300)
         if error <= 1:
-            if _norm(trial[:m]) > limit:
+            if norm(trial[:m]) > limit:
                 return done, t + step, True
             while done < len(time) and (is_last or time[done] <= t + step):
                 _hermite(state, trial, slopes, step, (time[done] - t) / step, out[done])
@@ -69,7 +69,7 @@ def _combine(start: Array, step: float, weights: Array, slopes: Array, out: Arra
     for stage in range(len(weights)):
         weight = step * weights[stage]
         for k in range(len(out)):
-            out[k] += _scaled(weight, slopes[stage, k])
+            out[k] += scaled(weight, slopes[stage, k])
 
 
 @compiled_callee
@@ -80,19 +80,5 @@ def _hermite(
     rise = share**2 * (3 - 2 * share)
     early, late = step * share * (1 - share) ** 2, step * share**2 * (share - 1)
     for k in range(len(out)):
-        bend = _scaled(early, slopes[0, k]) + _scaled(late, slopes[6, k])
-        out[k] = before[k] + _scaled(rise, after[k] - before[k]) + bend
-
-
-@compiled_callee
-def _scaled(factor: float, value: complex) -> complex:
-    """Half the work of `factor * value`, which makes the factor complex first."""
-    return complex(factor * value.real, factor * value.imag)
-
-
-@compiled_callee
-def _norm(values: Array) -> float:
-    total = 0.0
-    for value in values:
-        total += value.real**2 + value.imag**2
-    return np.sqrt(total)
+        bend = scaled(early, slopes[0, k]) + scaled(late, slopes[6, k])
+        out[k] = before[k] + scaled(rise, after[k] - before[k]) + bend

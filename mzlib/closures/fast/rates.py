@@ -5,12 +5,14 @@ As in `dynamics/quadratic.py`, the grids hold a, the part of u that has positive
 
 from typing import NamedTuple
 
+import numpy as np
+
 from mzlib.dynamics.quadratic import Grids, fill_grids, read_grids
 from mzlib.numerics.arrays import Array
 from mzlib.numerics.compiled import compiled, compiled_callee
 from mzlib.numerics.simd.lanes import conjugate, envelope, load, store, times_real_part, zero
 
-GALERKIN, T_MODEL, TAU, FINITE_MEMORY, DYNAMIC_TAU, SMAGORINSKY = range(6)
+GALERKIN, T_MODEL, TAU, FINITE_MEMORY, DYNAMIC_TAU, SMAGORINSKY, DAMPED = range(7)
 
 
 class Model(NamedTuple):
@@ -20,7 +22,7 @@ class Model(NamedTuple):
     coupling: Array
     """Both reach as far as the modes that the model computes."""
     numbers: Array
-    """Complex: τ, 2/τ or the weighted derivative of each mode, or (τ̄/τ, the longest τ)."""
+    """Complex: each mode's τ, 2/τ, weighted derivative or damping, or (τ̄/τ, the longest τ)."""
     grids: Grids
     field: Array
     product: Array
@@ -33,8 +35,10 @@ class Model(NamedTuple):
 def rate(model: Model, t: float, state: Array, out: Array) -> None:
     m, kind, numbers = model.m, model.kind, model.numbers
     u, wide, k0 = state[:m], model.terms[0], model.terms[1]
-    if kind in (GALERKIN, SMAGORINSKY):
+    if kind in (GALERKIN, SMAGORINSKY, DAMPED):
         _galerkin(model, u, out)
+        if kind == DAMPED:
+            _add_damping(model, u, out)
         if kind == SMAGORINSKY:
             _add_eddy_viscosity(model, u, out)
         return
@@ -109,5 +113,26 @@ def _add_eddy_viscosity(model: Model, u: Array, out: Array) -> None:
 
 
 @compiled_callee
+def _add_damping(model: Model, u: Array, out: Array) -> None:
+    rms = 2**0.5 * norm(u)
+    for k in range(len(u)):
+        out[k] -= scaled(rms * model.numbers[k].real, u[k])
+
+
+@compiled_callee
 def _per_point(model: Model) -> float:
     return 1 / (len(model.field) * model.field.shape[2])
+
+
+@compiled_callee
+def scaled(factor: float, value: complex) -> complex:
+    """Half the work of `factor * value`, which makes the factor complex first."""
+    return complex(factor * value.real, factor * value.imag)
+
+
+@compiled_callee
+def norm(values: Array) -> float:
+    total = 0.0
+    for value in values:
+        total += value.real**2 + value.imag**2
+    return np.sqrt(total)

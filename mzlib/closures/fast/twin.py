@@ -3,14 +3,18 @@
 import numpy as np
 
 from mzlib.closures.closure import Closure
-from mzlib.closures.dynamic_tau import DynamicTau
+from mzlib.closures.damped import Damped
 from mzlib.closures.fast import rates
 from mzlib.closures.fast.dormand_prince import advance
-from mzlib.closures.finite_memory import FiniteMemory
-from mzlib.closures.markovian import Galerkin, Tau, TModel
-from mzlib.closures.memory_band import MemoryBand
-from mzlib.closures.smagorinsky import Smagorinsky, grid_points
+from mzlib.closures.models.general.finite_memory import FiniteMemory
+from mzlib.closures.models.general.none import Galerkin
+from mzlib.closures.models.general.t_model import TModel
+from mzlib.closures.models.general.tau import Tau
+from mzlib.closures.models.waves.dynamic_tau import DynamicTau
+from mzlib.closures.models.waves.memory_band import MemoryBand
+from mzlib.closures.models.waves.smagorinsky import Smagorinsky, grid_points
 from mzlib.closures.stepping import Course, Ending, Trajectory
+from mzlib.closures.wider import Wider
 from mzlib.dynamics.quadratic import grids_for, length_for
 from mzlib.numerics.arrays import Array
 from mzlib.numerics.simd.lanes import lane_count, zero_packs
@@ -24,6 +28,10 @@ def twin_of(closure: Closure) -> rates.Model | None:
             return _galerkin(closure, np.zeros(closure.m))
         case MemoryBand():
             return _galerkin(closure, closure.damping * closure.ramp)
+        case Wider():
+            return twin_of(closure.inner)
+        case Damped():
+            return _model(closure, rates.DAMPED, closure.damping, length_for(2 * closure.m))
         case TModel():
             return _model(closure, rates.T_MODEL, [])
         case Tau():
@@ -45,7 +53,7 @@ def linear_steps(model: rates.Model, course: Course) -> int:
 
 def follow(model: rates.Model, closure: Closure, course: Course) -> Trajectory:
     """The twin of `stepping.follow`, in explicit steps."""
-    start, steps = closure.start(course.start), course.most_steps + linear_steps(model, course)
+    start, steps = course.state_of(closure), course.most_steps + linear_steps(model, course)
     states = np.empty((len(course.time), closure.m), complex)
     done, end, blew_up = advance(model, start, course.time, TOLERANCE, course.limit, steps, states)
     ending = Ending.FINISHED if done == len(states) else Ending.STALLED

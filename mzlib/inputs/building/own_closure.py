@@ -1,4 +1,4 @@
-"""A model's name as a closure. One that is not built in is the user's `file.py:function`."""
+"""The model that a name stands for. One that is not built in is the user's `file.py:function`."""
 
 import inspect
 from collections.abc import Callable
@@ -8,13 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from mzlib.closures.catalogue import closure_of
-from mzlib.closures.closure import Closure, Coefficients
-from mzlib.closures.reduced import Reduced
+from mzlib.closures.catalogue import Model
 from mzlib.errors import InputError
 from mzlib.inputs.readers.functions import load_function, user_failure
 from mzlib.inputs.readers.reference import Reference
-from mzlib.inputs.settings.closures import BUILT_IN_MODELS
+from mzlib.inputs.settings.case import Case
+from mzlib.inputs.settings.trials import built_in_models
 from mzlib.numerics.arrays import Array
 
 ARGUMENTS = ("t", "u", "k0", "mode", "length", "tau", "tau_per_mode")
@@ -65,11 +64,7 @@ class OwnFunction:
         return w
 
 
-def model_named(name: str | Callable[..., Any], folder: Path) -> str | OwnFunction:
+def model_named(name: str | Callable[..., Any], case: Case) -> Model:
     if callable(name):
         return OwnFunction.load(name)
-    return name if name in BUILT_IN_MODELS else OwnFunction.load(Reference.parse(name, folder))
-
-
-def closure_named(name: str, reduced: Reduced, known: Coefficients, folder: Path) -> Closure:
-    return closure_of(model_named(name, folder), reduced, known)
+    return built_in_models(case).get(name) or OwnFunction.load(Reference.parse(name, case.folder))

@@ -4,13 +4,25 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field, field_validator
 
-from mzlib.inputs.settings.choices import suggestion
+from mzlib.inputs.settings.choices import choices, module_name, suggestion
 from mzlib.inputs.settings.values import Section
 
-GENERAL_MODELS = ("none", "t-model", "tau", "tau-per-mode", "finite-memory")
-PDE_MODELS = ("dynamic-tau", "smagorinsky", "memory-band")
-BUILT_IN_MODELS = GENERAL_MODELS + PDE_MODELS
+FAMILIES = {"general": "any system", "waves": "the wavenumbers of a PDE, resolved up to `m`"}
+"""The folders of `closures/models`, and what the models in each are for."""
 MOST_MODELS = 100
+
+
+def models_of(*families: str) -> dict[str, str]:
+    """The module of each built-in model, by its name. A later family overrides an earlier."""
+    packages = [f"mzlib.closures.models.{family}" for family in families]
+    return {name: module_name(package, name) for package in packages for name in choices(package)}
+
+
+BUILT_IN_MODELS = tuple(models_of(*FAMILIES))
+LISTED_MODELS = " ".join(
+    f"For {purpose}: {', '.join(f'`{name}`' for name in models_of(family))}."
+    for family, purpose in FAMILIES.items()
+)
 
 
 def _as_names(value: Any) -> Any:
@@ -25,8 +37,7 @@ class ClosureSettings(Section):
 
     models: Annotated[list[str] | None, BeforeValidator(_as_names)] = Field(
         None,
-        description=f"Any of {', '.join(f'`{name}`' for name in GENERAL_MODELS)}; for a PDE also "
-        f"{', '.join(f'`{name}`' for name in PDE_MODELS)}; and your own, as `file.py:function`. "
+        description=f"{LISTED_MODELS} Your own is written as `file.py:function`. "
         "By default, every built-in model that applies.",
     )
     test: dict[str, Any] = Field(

@@ -5,12 +5,7 @@ from typing import Any
 
 from mzlib.inputs.settings.case import Case
 from mzlib.inputs.settings.checking import SettingError, check, check_case
-from mzlib.inputs.settings.closures import (
-    BUILT_IN_MODELS,
-    GENERAL_MODELS,
-    PDE_MODELS,
-    ClosureSettings,
-)
+from mzlib.inputs.settings.closures import BUILT_IN_MODELS, FAMILIES, ClosureSettings, models_of
 from mzlib.inputs.settings.sweep import checked_values, combinations, member_label, merged
 
 _HERE = ("closures", "test")
@@ -33,19 +28,27 @@ def check_closures(case: Case) -> None:
         unseen_cases(case)
 
 
+def families(case: Case) -> tuple[str, ...]:
+    """Those of `FAMILIES` that apply to the case."""
+    return ("general", "waves") if case.resolves_first_waves else ("general",)
+
+
+def built_in_models(case: Case) -> dict[str, str]:
+    """The module of each model that applies, by its name."""
+    return models_of(*families(case))
+
+
 def model_names(case: Case) -> list[str]:
     assert case.closures
-    names = case.closures.models or list(
-        BUILT_IN_MODELS if case.resolves_first_waves else GENERAL_MODELS
-    )
-    for name in names:
-        if name in PDE_MODELS and not case.resolves_first_waves:
+    offered = built_in_models(case)
+    for name in case.closures.models or ():
+        if name in BUILT_IN_MODELS and name not in offered:
+            needs = " or ".join(text for one, text in FAMILIES.items() if name in models_of(one))
             raise SettingError(
                 ("closures", "models"),
-                f"`{name}` needs the wavenumbers of a PDE, resolved up to `m`. Choose from: "
-                f"{', '.join(GENERAL_MODELS)}.",
+                f"`{name}` needs {needs}. Choose from: {', '.join(offered)}.",
             )
-    return names
+    return case.closures.models or list(offered)
 
 
 def checked_name(name: Any, case: Case) -> str:

@@ -1,6 +1,6 @@
 """The closed models of a case: their energy, their spectra, and their error against their cost."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import cycle
 from typing import Any
 
@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from mzlib.closures.comparison import Comparison, mean_over_tests, ranking_errors
+from mzlib.closures.comparison import Comparison, mean_over_tests, mean_truncations, ranking_errors
 from mzlib.numerics.arrays import Array
 from mzlib.outputs.figures import style
 from mzlib.outputs.figures.panels import letter, place_modes
@@ -30,10 +30,16 @@ _LOOKS = {
     "dynamic-tau": ("#7A4E0B", "-.", "P"),
     "smagorinsky": (style.BLUE, "--", "o"),
     "memory-band": (style.VERMILION, "-", "*"),
+    "hyperviscosity": ("#44AA99", "--", "h"),
+    "truncation-2m": (style.GREY, ":", "x"),
+    "smagorinsky-2m": (style.BLUE, ":", "1"),
+    "hyperviscosity-2m": ("#44AA99", ":", "+"),
 }
+_THIN_MARKERS = "*1+x"
+_CURVE: style.Look = {"color": style.INK, "linewidth": 0.8, "marker": ".", "zorder": 1}
 _OWN_LOOKS = [
     (colour, dashes, marker)
-    for dashes, marker in zip(style.DASHES, "<>hp", strict=True)
+    for dashes, marker in zip(style.DASHES, "<>dp", strict=True)
     for colour in ("#332288", "#999933", "#882255")
 ]
 _ERROR_NAMES = {
@@ -102,8 +108,8 @@ def spectrum_figure(tests: dict[str, Comparison], is_field: bool) -> Figure:
 def cost_figure(tests: dict[str, Comparison], is_chaotic: bool) -> Figure:
     """The two errors that rank the models. A mark is the mean over the tests; bars span them."""
     comparisons = list(tests.values())
-    figure, panels = style.new_figure(columns=2, height=3.4, sharex=True)
-    cost = mean_over_tests(comparisons, "cost")
+    figure, panels = style.new_figure(columns=2, height=3.9, sharex=True)
+    cost, curve = mean_over_tests(comparisons, "cost"), mean_truncations(comparisons)
     for panel, column in zip(panels, ranking_errors(is_chaotic), strict=True):
         error = mean_over_tests(comparisons, column)
         for model, look in enumerate(_looks(comparisons[0], is_marked=True)):
@@ -111,13 +117,23 @@ def cost_figure(tests: dict[str, Comparison], is_chaotic: bool) -> Figure:
                 each = [one.rows[model][column] for one in comparisons]
                 panel.vlines(cost[model], min(each), max(each), look["color"], linewidth=0.8)
                 panel.plot(cost[model], error[model], **look)
+        _draw_truncations(panel, curve, column)
         panel.axvline(1, **style.EXACT)
         panel.set(xscale="log", xlabel="time / time of the full-order run")
         panel.set_yscale("log" if (error > 0).any() and not (error == 0).any() else "linear")
         panel.set_ylabel(_ERROR_NAMES[column])
         panel.margins(0.08)
-    _legend(figure, comparisons, is_marked=True, linestyle="")
+    more = [Line2D([], [], label="truncation, by its unknowns", **_CURVE)] if curve else []
+    _legend(figure, comparisons, True, more, linestyle="")
     return figure
+
+
+def _draw_truncations(panel: Axes, curve: list[dict[str, float]], column: str) -> None:
+    """Every other size is labelled, to leave room."""
+    panel.plot([one["cost"] for one in curve], [one[column] for one in curve], **_CURVE)
+    for one in curve[::2]:
+        beside: style.Look = {"xytext": (5, 2), "textcoords": "offset points", "fontsize": 6.5}
+        panel.annotate(f"{one['unknowns']:.0f}", (one["cost"], one[column]), **beside)
 
 
 def _title(test: str, columns: int) -> str:
@@ -142,17 +158,21 @@ def _looks(comparison: Comparison, is_marked: bool = False) -> Iterator[dict[str
         colour, dashes, marker = _LOOKS.get(row["model"]) or next(own)
         look = {"color": colour, "linestyle": dashes, "linewidth": 1.0}
         yield (
-            look | {"marker": marker, "markersize": 8 if marker == "*" else 5}
+            look | {"marker": marker, "markersize": 8 if marker in _THIN_MARKERS else 5}
             if is_marked
             else look
         )
 
 
 def _legend(
-    figure: Figure, comparisons: list[Comparison], is_marked: bool = False, **changes: Any
+    figure: Figure,
+    comparisons: list[Comparison],
+    is_marked: bool = False,
+    more: Sequence[Line2D] = (),
+    **changes: Any,
 ) -> None:
     """It says which models failed, since their lines end early or are missing."""
-    handles = [Line2D([], [], label="full order", **style.EXACT)]
+    handles = [Line2D([], [], label="full order", **style.EXACT), *more]
     for model, look in enumerate(_looks(comparisons[0], is_marked)):
         rows = [one.rows[model] for one in comparisons]
         failure = next((row["status"] for row in rows if row["status"] != "ok"), "")

@@ -6,13 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
+from mzlib.closures.catalogue import closure_of
 from mzlib.closures.closure import UncalibratedError
 from mzlib.closures.model import ClosedModel
 from mzlib.closures.reduced import Reduced
 from mzlib.dynamics.full_order import sized_like
 from mzlib.errors import InputError, ResultError
 from mzlib.inputs import systems
-from mzlib.inputs.building.own_closure import closure_named
+from mzlib.inputs.building.own_closure import model_named
 from mzlib.inputs.settings.checking import check_case
 from mzlib.inputs.settings.trials import checked_name
 from mzlib.outputs.files.closures import coefficients_file, read_coefficients
@@ -49,7 +50,7 @@ def load_closure(case: str | os.PathLike[str], model: str) -> ClosedModel:
         )
     reduced = Reduced.of(sized_like(systems.build(settings).system, run), run.split)
     try:
-        closure = closure_named(name, reduced, read_coefficients(path), folder)
+        closure = closure_of(model_named(name, settings), reduced, read_coefficients(path))
     except UncalibratedError as reason:
         raise InputError(f"{results}: `{name}` is not calibrated: {reason}.") from None
     return ClosedModel(closure, np.iscomplexobj(run.u))

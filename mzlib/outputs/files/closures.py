@@ -1,8 +1,11 @@
 """The files under a case's closures/ folder."""
 
 import json
+from numbers import Real
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from mzlib.closures.closure import Coefficients
 from mzlib.closures.comparison import Comparison
@@ -10,9 +13,12 @@ from mzlib.numerics.arrays import Array
 from mzlib.outputs.files.netcdf import opened, read
 from mzlib.stages.table import Table, Variable
 
-_NUMBERS = ("tau", "exponent", "smagorinsky", "band_damping")
-_PER_MODE = {
+_IN_EVERY_FILE = dict.fromkeys(("exponent", "smagorinsky", "band_damping"), np.nan) | {
+    "exponent_is_measured": 0
+}
+_MEANINGS = {
     "tau_per_mode": "the τ of each mode",
+    "memory_viscosity": "the damping of each mode, over u_rms",
     "length": "the measured memory length",
 }
 
@@ -26,18 +32,22 @@ def comparison_file(case: Path, test: str) -> Path:
 
 
 def coefficients_table(known: Coefficients, modes: Array) -> Table:
-    variables = {"mode": Variable(("mode",), modes, "resolved mode")} | {
-        name: Variable(("mode",), getattr(known, name), meaning)
-        for name, meaning in _PER_MODE.items()
-    }
-    return Table(variables, {name: getattr(known, name) for name in _NUMBERS})
+    """Numbers become attributes, and arrays variables."""
+    table = Table({"mode": Variable(("mode",), modes, "resolved mode")}, dict(_IN_EVERY_FILE))
+    for name, value in known.items():
+        if np.ndim(value):
+            own = tuple(f"{name}_{axis}" for axis in range(value.ndim))
+            dims = ("mode",) if value.shape == modes.shape else own
+            table.variables[name] = Variable(dims, value, _MEANINGS.get(name, name))
+        else:
+            table.attributes[name] = value
+    return table
 
 
 def read_coefficients(path: Path) -> Coefficients:
     with opened(path) as file:
-        values: dict[str, Any] = {name: read(file[name]) for name in _PER_MODE}
-        values |= {name: float(file.getncattr(name)) for name in _NUMBERS}
-    return Coefficients(**values)
+        numbers = {name: value for name, value in file.__dict__.items() if isinstance(value, Real)}
+        return Coefficients(numbers | {name: read(file[name]) for name in file.variables})
 
 
 _CURVES = {
@@ -56,11 +66,14 @@ def comparison_table(comparison: Comparison) -> Table:
         name: Variable(dims, getattr(comparison, name), meaning)
         for name, (dims, meaning) in _CURVES.items()
     }
-    return Table(variables, {"models": json.dumps(comparison.rows)}, comparison.warnings)
+    rows = {"models": comparison.rows, "truncations": comparison.truncations}
+    texts = {name: json.dumps(each) for name, each in rows.items()}
+    return Table(variables, texts, comparison.warnings)
 
 
 def read_comparison(path: Path) -> Comparison:
     with opened(path) as file:
         curves: dict[str, Any] = {name: read(file[name]) for name in _CURVES}
         texts = {"rows": json.loads(file.models), "warnings": json.loads(file.warnings)}
+        texts["truncations"] = json.loads(getattr(file, "truncations", "[]"))
         return Comparison(read(file["time"]), read(file["mode"]), **curves, **texts)

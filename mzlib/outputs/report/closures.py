@@ -22,7 +22,9 @@ _CAPTIONS = (
     (
         "Error against cost",
         "The two errors that decide the ranking. Marks are means over the test runs, and bars "
-        "span them. Models to the left of the dotted line are quicker than the full-order run.",
+        "span them. Models to the left of the dotted line are quicker than the full-order run. "
+        "For a PDE, the solid line is plain truncation at more and more modes, and a model is of "
+        "use only if it lies below it.",
     ),
 )
 
@@ -39,7 +41,8 @@ def _values(contents: Contents, name: str) -> dict[str, Any]:
     files = filter(contents.plans, sorted(pattern.parent.glob(pattern.name)))
     comparisons = [read_comparison(file) for file in files]
     header = read_header(coefficients_file(folder))
-    columns = [*ranking_errors(header["is_chaotic"]), "cost"]
+    has_gain = any(one.truncations for one in comparisons)
+    columns = [*ranking_errors(header["is_chaotic"]), "cost", "unknowns", *["gain"] * has_gain]
     means = [mean_over_tests(comparisons, column) for column in columns]
     names = [row["model"] for row in comparisons[0].rows]
     rows = [
@@ -54,6 +57,7 @@ def _values(contents: Contents, name: str) -> dict[str, Any]:
         "warnings": dict.fromkeys(text for one in comparisons for text in one.warnings),
         "header": header,
         "is_dynamic": is_dynamic,
+        "has_gain": has_gain,
         "csv": folder / "closures.csv",
         "pictures": [
             Picture(figure_files(name, figure)[0], *texts)

@@ -2,13 +2,13 @@
 
 import os
 
-from mzlib.closures.calibration import calibrate
-from mzlib.dynamics.full_order import sized_like
+from mzlib.closures.catalogue import calibrate
 from mzlib.inputs import systems
+from mzlib.inputs.settings.trials import built_in_models
 from mzlib.outputs.files.closures import coefficients_file, coefficients_table
 from mzlib.outputs.files.full_order import read_run, run_id
 from mzlib.outputs.files.netcdf import opened, read, write_table
-from mzlib.stages.closures import is_chaotic
+from mzlib.stages.closures import measured_run
 from mzlib.study.order import Order
 
 
@@ -16,13 +16,14 @@ def run(order: Order) -> None:
     problem, full = systems.build(order.case), read_run(order.folder / "full_order.nc")
     with opened(order.folder / "decay.nc") as decay:
         length = read(decay["length"])
-    system = sized_like(problem.system, full)
-    known, is_measured = calibrate(system, full, length, order.case.kernel.max_lag)
+    with opened(order.folder / "memory.nc") as file:
+        memory = read(file["memory"])
+    measured = measured_run(order.case, problem, full, length, memory)
+    known = calibrate(measured, built_in_models(order.case).values())
     table = order.stamped(
         coefficients_table(known, full.split.modes),
         run_id=run_id(full),
-        exponent_is_measured=int(is_measured),
-        is_chaotic=int(is_chaotic(problem, full)),
+        is_chaotic=int(measured.is_chaotic),
         # The loader finds the user's files from here.
         config_folder=os.path.relpath(order.config_folder.resolve(), order.folder.resolve()),
     )

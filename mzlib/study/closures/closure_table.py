@@ -10,7 +10,8 @@ from mzlib.outputs.files.netcdf import read_header
 from mzlib.outputs.files.spreadsheet import write_csv
 from mzlib.study.order import Order
 
-_RESULTS = (*TRAJECTORY_ERRORS, "cost", *STATISTICAL_ERRORS, "rank", "status", "stopped_at")
+_PRICE = ("cost", "unknowns", "gain")
+_RESULTS = (*TRAJECTORY_ERRORS, *_PRICE, *STATISTICAL_ERRORS, "rank", "status", "stopped_at")
 
 
 def run(order: Order) -> None:

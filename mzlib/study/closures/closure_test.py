@@ -3,7 +3,6 @@
 from threadpoolctl import threadpool_limits
 
 from mzlib.errors import MzlibError
-from mzlib.inputs import systems
 from mzlib.outputs.files.closures import (
     coefficients_file,
     comparison_file,
@@ -11,7 +10,7 @@ from mzlib.outputs.files.closures import (
     read_coefficients,
 )
 from mzlib.outputs.files.full_order import read_run
-from mzlib.outputs.files.netcdf import write_table
+from mzlib.outputs.files.netcdf import read_header, write_table
 from mzlib.stages.closures import compare
 from mzlib.study.order import Order
 
@@ -20,9 +19,10 @@ def run(order: Order) -> None:
     test, title, models = (order.arguments[key] for key in ("test", "title", "models"))
     measured = read_run(order.folder / "full_order.nc")
     known = read_coefficients(coefficients_file(order.folder))
+    is_chaotic = bool(read_header(coefficients_file(order.folder))["is_chaotic"])
     try:
         with threadpool_limits(1):
-            found = compare(systems.build(order.case), measured, known, models, order.config_folder)
+            found = compare(order.case, measured, known, models, is_chaotic)
     except MzlibError as error:
         raise MzlibError(f"test run with {title}: {error}") from None
     for warning in found.warnings:

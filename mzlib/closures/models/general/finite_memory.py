@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mzlib.closures.closure import Closure
+from mzlib.closures.closure import NO_LENGTH, Closure, Coefficients
+from mzlib.closures.reduced import Reduced
 from mzlib.numerics.arrays import Array
 
 
@@ -27,3 +28,7 @@ class FiniteMemory(Closure):
         u, w = state[: self.m], state[self.m :]
         galerkin, k0 = self.reduced.galerkin_and_k0(u, t)
         return np.concatenate([galerkin + w, 2 * k0 - self.forgetting * w])
+
+
+def build(reduced: Reduced, known: Coefficients) -> Closure:
+    return FiniteMemory(reduced, known.required("length", NO_LENGTH))

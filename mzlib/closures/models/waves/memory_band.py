@@ -11,8 +11,10 @@ from functools import cached_property
 
 import numpy as np
 
-from mzlib.closures.closure import Closure
+from mzlib.closures.closure import NO_LENGTH, Closure, Coefficients
+from mzlib.closures.measured import Measured
 from mzlib.closures.reduced import Reduced
+from mzlib.closures.wider import doubled
 from mzlib.memory.crossing import LEVEL
 from mzlib.numerics.arrays import Array
 
@@ -26,7 +28,7 @@ class MemoryBand(Closure):
 
     @cached_property
     def wide(self) -> Reduced:
-        return self.reduced.cut_at(2 * self.reduced.split.modes[-1])
+        return doubled(self.reduced)
 
     @cached_property
     def ramp(self) -> Array:
@@ -39,6 +41,14 @@ class MemoryBand(Closure):
 
     def rate(self, t: float, state: Array) -> Array:
         return self.wide.galerkin(state) - self.damping * self.ramp * state
+
+
+def calibrate(measured: Measured) -> dict[str, float]:
+    return {"band_damping": band_damping(measured.reduced, measured.length[-1])}
+
+
+def build(reduced: Reduced, known: Coefficients) -> Closure:
+    return MemoryBand(reduced, known.required("band_damping", NO_LENGTH))
 
 
 def band_damping(reduced: Reduced, length: float) -> float:

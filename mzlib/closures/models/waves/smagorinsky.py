@@ -5,8 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from mzlib.closures.closure import Closure
-from mzlib.closures.markovian import matching_factor
+from mzlib.closures.closure import Closure, Coefficients
+from mzlib.closures.fitting import matching_factor
+from mzlib.closures.measured import Measured
 from mzlib.closures.reduced import Reduced
 from mzlib.dynamics.spectral import to_grid, to_modes
 from mzlib.numerics.arrays import Array
@@ -21,10 +22,7 @@ class Smagorinsky(Closure):
     @cached_property
     def weighted_derivative(self) -> Array:
         """(CΔ)^(2/3) ∂ₓ on modes 1..m. Three derivatives make up w, so each takes a third."""
-        split = self.reduced.split
-        field = self.reduced.system.field(split.lift(np.zeros(self.m, complex)))
-        assert field is not None
-        length, cutoff = len(field[0]) * (field[0][1] - field[0][0]), split.modes[-1]
+        length, cutoff = self.reduced.period, self.reduced.split.modes[-1]
         width = self.constant * length / (2 * cutoff)
         return width ** (2 / 3) * 2j * np.pi / length * np.arange(1, cutoff + 1)
 
@@ -38,6 +36,16 @@ class Smagorinsky(Closure):
 
     def rate(self, t: float, state: Array) -> Array:
         return self.reduced.galerkin(state) + self.subgrid(state)
+
+
+def calibrate(measured: Measured) -> dict[str, float]:
+    run = measured.run
+    return {"smagorinsky": smagorinsky_constant(measured.reduced, run.u, run.subgrid)}
+
+
+def build(reduced: Reduced, known: Coefficients) -> Closure:
+    reason = "the subgrid term feeds energy in, as no viscosity does"
+    return Smagorinsky(reduced, known.required("smagorinsky", reason))
 
 
 def grid_points(cutoff: int) -> int:

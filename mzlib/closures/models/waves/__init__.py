@@ -1,0 +1,1 @@
+"""Models of a periodic PDE whose lowest wavenumbers are resolved."""
