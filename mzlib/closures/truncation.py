@@ -13,6 +13,8 @@ from mzlib.closures.reduced import Reduced
 from mzlib.closures.wider import Wider
 
 _QUARTERS = (1, 1.25, 1.5, 1.75)
+# The statistics of chaotic runs differ by chance, so errors this near the least cannot be ordered.
+_CHANCE = 1.5
 
 
 def truncations(reduced: Reduced) -> Iterator[Closure]:
@@ -30,10 +32,12 @@ def gain(row: dict[str, Any], curve: list[dict[str, Any]], is_chaotic: bool) -> 
     """The cost of the cheapest truncation that is as accurate as this model, over the model's.
 
     Between two sizes, cost is taken as a power of the error, so that their spacing flatters no
-    model. The full-order run is the last truncation, with cost 1.
+    model. The full-order run is the last truncation, with cost 1. It is NaN where chance decides.
     """
     error = ranking_error(row, is_chaotic)
     points = [(one["cost"], ranking_error(one, is_chaotic)) for one in curve if "cost" in one]
+    if is_chaotic and error < _CHANCE * min((own for _, own in points), default=np.inf):
+        return np.nan
     costs = [1.0, *(cost for cost, own in points if own <= error)]
     for (cheap, coarse), (dear, fine) in pairwise(points):
         if 0 < fine <= error < coarse:

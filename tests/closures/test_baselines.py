@@ -117,6 +117,15 @@ def test_the_gain_is_over_the_cheapest_truncation_that_is_as_accurate(error, cos
     assert gain(row(error, 0.005), curve, False) == pytest.approx(cost / 0.005)
 
 
+def test_a_lucky_chaotic_run_has_no_gain():
+    def row(error, cost):
+        return {"mean_energy_error": 0, "spectrum_error": error, "cost": cost}
+
+    curve = [row(0.9, 0.01), row(0.2, 0.02), row(0.22, 0.1), row(0.19, 0.5)]
+    assert np.isnan([gain(row(error, 0.02), curve, True) for error in (0.17, 0.195)]).all()
+    assert gain(row(0.9, 0.005), curve, True) == pytest.approx(2)
+
+
 def test_coefficients_of_any_shape_come_back_from_their_file(tmp_path):
     known = Coefficients(number=0.5, length=np.array([1.0, np.nan]), matrix=1j * np.eye(3, 2))
     write_table(tmp_path / "file.nc", coefficients_table(known, np.array([1, 2])), {})

@@ -30,6 +30,7 @@ _LOOKS = {
     "dynamic-tau": ("#7A4E0B", "-.", "P"),
     "smagorinsky": (style.BLUE, "--", "o"),
     "memory-band": (style.VERMILION, "-", "*"),
+    "memory-viscosity": ("#AA3377", "-.", "8"),
     "hyperviscosity": ("#44AA99", "--", "h"),
     "truncation-2m": (style.GREY, ":", "x"),
     "smagorinsky-2m": (style.BLUE, ":", "1"),
