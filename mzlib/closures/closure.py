@@ -54,4 +54,4 @@ class Closure(ABC):
         return 0
 
     def start(self, u: Array) -> Array:
-        return np.pad(u, (0, self.auxiliaries))
+        return np.concatenate([u, np.zeros(self.auxiliaries, u.dtype)])

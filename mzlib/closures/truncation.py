@@ -18,27 +18,29 @@ _CHANCE = 1.5
 
 
 def truncations(reduced: Reduced) -> Iterator[Closure]:
-    """Of a PDE, from m wavenumbers up in four sizes to each doubling, short of the full order."""
+    """Of a PDE, from m wavenumbers up in four sizes to each doubling, and last all of them."""
     m, last = int(reduced.split.modes[-1]), 0
     cutoffs = (round(m * share * 2**doubling) for doubling in count() for share in _QUARTERS)
     for cutoff in cutoffs:
-        if cutoff >= reduced.last_wavenumber:
-            return
         if cutoff > last:
             yield Wider(reduced, Galerkin(reduced.cut_at(last := cutoff)))
+        if cutoff >= reduced.last_wavenumber:
+            return
 
 
 def gain(row: dict[str, Any], curve: list[dict[str, Any]], is_chaotic: bool) -> float:
     """The cost of the cheapest truncation that is as accurate as this model, over the model's.
 
     Between two sizes, cost is taken as a power of the error, so that their spacing flatters no
-    model. The full-order run is the last truncation, with cost 1. It is NaN where chance decides.
+    model. No model is more accurate than one that `keeps_all` modes, or than the full-order run,
+    whose cost is 1. The gain is NaN where chance decides.
     """
     error = ranking_error(row, is_chaotic)
     points = [(one["cost"], ranking_error(one, is_chaotic)) for one in curve if "cost" in one]
     if is_chaotic and error < _CHANCE * min((own for _, own in points), default=np.inf):
         return np.nan
     costs = [1.0, *(cost for cost, own in points if own <= error)]
+    costs += [one["cost"] for one in curve if "cost" in one and one.get("keeps_all")]
     for (cheap, coarse), (dear, fine) in pairwise(points):
         if 0 < fine <= error < coarse:
             costs.append(cheap * (dear / cheap) ** (np.log(error / coarse) / np.log(fine / coarse)))

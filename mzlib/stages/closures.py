@@ -88,7 +88,8 @@ def _truncation_curve(
     curve: list[dict[str, Any]] = []
     for closure in truncations(reduced):
         trial = try_closure(closure, course)
-        curve.append(_outcome(closure, trial, truth, full_seconds))
+        keeps_all = closure.m + closure.auxiliaries == truth.start.size
+        curve.append(_outcome(closure, trial, truth, full_seconds) | {"keeps_all": keeps_all})
         better = sum(ranking_error(row, is_chaotic) <= least for row in curve)
         if better == 2 or trial.seconds > full_seconds:
             break

@@ -99,9 +99,9 @@ def test_a_truncation_is_the_full_order_run_of_its_size_from_the_true_start():
         assert found.truncations[1][name] == pytest.approx(error, abs=1e-4)
 
 
-def test_truncations_grow_and_stop_short_of_the_full_order():
+def test_truncations_grow_and_end_with_every_mode():
     sizes = [each.inner.m for each in truncations(reduced(SMALL_BURGERS | {"m": 1, "n": 12}))]
-    assert sizes == [1, 2, 3, 4, 5, 6, 7, 8, 10]
+    assert sizes == [1, 2, 3, 4, 5, 6, 7, 8, 10, 12]
 
 
 @pytest.mark.parametrize(
@@ -115,6 +115,14 @@ def test_the_gain_is_over_the_cheapest_truncation_that_is_as_accurate(error, cos
 
     curve = [{"status": "blew up"}, *(row(size**-2, size / 100) for size in (1, 2, 4))]
     assert gain(row(error, 0.005), curve, False) == pytest.approx(cost / 0.005)
+
+
+def test_no_model_gains_by_the_solver_alone():
+    whole = Calibrated(SMALL_BURGERS | {"n": 9}, models=["none"]).comparison(["truncation-2m"])
+    [row], last = whole.rows, whole.truncations[-1]
+    assert row["unknowns"] == last["unknowns"] == 18
+    exact = row | {"energy_error": 0, "state_error": 0}
+    assert gain(exact, whole.truncations, False) * row["cost"] <= last["cost"] * (1 + 1e-9)
 
 
 def test_a_lucky_chaotic_run_has_no_gain():
