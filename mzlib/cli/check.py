@@ -40,7 +40,7 @@ def check(config: Path) -> None:
         print("  ".join([first.ljust(widths[0]), *cells]))
     print(
         "\nRough estimates: time on one core, memory of the largest job. "
-        "Kernels that decay early take less time and disk."
+        "Kernels that never decay, or a rough run, take longer."
     )
     for warning in too_large.values():
         print(f"Warning: {warning}")

@@ -1,6 +1,7 @@
 """Rough costs of a case's stages on one core, from its size alone.
 
-How soon a kernel dies out is not known beforehand, so the figures assume that it never does.
+How soon a kernel dies out, and how smooth the run is, are not known beforehand. The figures take
+what is typical of the benchmarks.
 """
 
 from typing import NamedTuple
@@ -12,6 +13,7 @@ from mzlib.stages import flow_cost
 
 SINGLE_TOLERANCE = 1e-5
 """From this `kernel.tolerance` up, kernels are stored in single precision."""
+SEEDS_TO_A_NODE = 8
 
 
 class Work(NamedTuple):
@@ -35,30 +37,32 @@ def kernel_work(case: Case, size: Size, shards: int = 1) -> Work:
     if isinstance(size, FlowSize):
         return Work(*flow_cost.kernel(case, size, shards))
     method, lags = method_named(case.kernel.method), _lags(case, size) / shards
+    seeds, reals = (size.steps / case.kernel.stride + 1) / shards, _reals(size)
+    values = seeds * _life(case, size) * size.resolved
     if case.kernel.method == "tangent" and size.is_quadratic:
-        seconds = lags * size.resolved * 1.5e-8
+        seconds = values * 8e-9
     elif case.kernel.method == "tangent" and size.is_linear:
-        seconds = lags * (size.resolved**2 * 1e-9 + 1e-7) + size.resolved * size.unknowns * 1e-5
+        seconds = seeds * 4e-5 + values * 6e-9 + size.resolved * size.unknowns * 1e-5
     elif case.kernel.method == "tangent":
-        seconds = lags * min(size.unknowns**2 * 1e-9 + 1e-7, _step_seconds(size))
+        dense = 1e-4 + 2e-5 * min(reals, 100) + 3e-8 * reals**2 * (1 + reals / 500)
+        nodes = min(seeds, 30 + seeds * min(case.kernel.stride / SEEDS_TO_A_NODE, 1))
+        seconds = nodes * min(dense, 1000 * _step_seconds(size)) + values * 6e-9
     elif method.SHARES_WORK:
         seconds = _whole_seconds(case, size) + lags * size.resolved * 2e-8
     else:
-        seconds = lags * size.unknowns * 6e-7
-    disk = lags * size.resolved * _value_bytes(size)
-    if case.kernel.tolerance >= SINGLE_TOLERANCE:
-        disk /= 2
-    sums = 6 * size.steps * size.resolved * _value_bytes(size) / case.kernel.stride
-    disk = min(disk, 1e6 * case.kernel.keep_mb / shards) + sums
+        seconds = 2 * lags * size.unknowns * 6e-7
+    table = size.steps / case.kernel.stride * size.resolved * _value_bytes(size)
+    kept = min(1e6 * case.kernel.keep_mb, lags * shards * size.resolved * _value_bytes(size))
     working = 500e6 if method.SHARES_WORK else 200e6
-    return Work(seconds, full_order_work(size, method.NEEDS_STATES).memory + working, disk)
+    memory = full_order_work(size, method.NEEDS_STATES).memory + working + kept / shards
+    return Work(seconds, memory, (kept + 5 * table) / shards)
 
 
 def assembly_work(case: Case, size: Size) -> Work:
     if isinstance(size, FlowSize):
         return Work(*flow_cost.assembly(case, size))
     table = size.steps * size.resolved * _value_bytes(size)
-    return Work(_lags(case, size) * size.resolved * 8e-9, 24 * table, 4 * table)
+    return Work(0.05 + table * 3e-8, 24 * table, 4 * table)
 
 
 def in_bytes(count: float) -> str:
@@ -72,22 +76,35 @@ def _whole_seconds(case: Case, size: Size) -> float:
     """`exact` restarts the run from some hundred states; `path` carries some dozen vectors."""
     if case.kernel.method == "exact":
         restarts = 10 if size.is_linear else 100 * size.resolved**2
-        return 30 + restarts * size.steps * (_step_seconds(size) - 5e-5)
+        return 30 + restarts * size.steps * (1e-5 + size.unknowns * 3e-7)
     if size.is_linear:
         return size.resolved * size.unknowns * 1e-5
     vectors = min(size.unknowns, 40 + size.resolved)
     return size.steps * (1e-3 + vectors * size.unknowns * (2e-7 if size.is_complex else 1e-6))
 
 
+def _range(case: Case, size: Size) -> float:
+    dt = getattr(case, "dt", None)
+    return case.kernel.max_lag / dt if case.kernel.max_lag and dt else size.steps
+
+
+def _life(case: Case, size: Size) -> float:
+    """The lags of a typical kernel. Those of a longer run tend to be longer, though not as much."""
+    return min(_range(case, size), 90 * _range(case, size) ** 0.25)
+
+
 def _lags(case: Case, size: Size) -> float:
-    """Summed over the seeds."""
-    steps, dt = size.steps, getattr(case, "dt", None)
-    reach = min(steps, case.kernel.max_lag / dt) if case.kernel.max_lag and dt else steps
-    return reach * (steps - reach / 2) / case.kernel.stride
+    """Those within the run, summed over the seeds."""
+    reach = min(size.steps, _range(case, size))
+    return reach * (size.steps - reach / 2) / case.kernel.stride
 
 
 def _step_seconds(size: Size) -> float:
-    return 6e-5 + size.unknowns * 3e-7
+    return 3e-5 + size.unknowns * 5e-8 if size.is_quadratic else 6e-5 + size.unknowns * 3e-7
+
+
+def _reals(size: Size) -> int:
+    return size.unknowns * (2 if size.is_complex else 1)
 
 
 def _value_bytes(size: Size) -> int:

@@ -1,6 +1,7 @@
 """A PDE with listed modes or a basis resolved, in place of its first m modes."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -20,7 +21,7 @@ from mzlib.inputs.building.splits import (
     with_pod,
 )
 from mzlib.inputs.readers.matrices import real_if_rounding
-from mzlib.inputs.readers.periodic_grid import one_period
+from mzlib.inputs.readers.periodic_grid import one_period, starts_smoothly
 from mzlib.inputs.settings.variables import VariablesCase
 from mzlib.inputs.systems import Problem
 from mzlib.numerics.arrays import Array
@@ -45,9 +46,14 @@ def split_anew(case: VariablesCase, problem: Problem) -> Problem:
     if case.is_pod:
         return with_pod(problem, len(resolved_numbers(case, 2 * n)), has_mean)
     grid = field_snapshots(case).grid if case.snapshots else None
-    matrix = given_matrix(
-        case.basis, "basis", case.folder, lambda each: grid is None or grid.size in each.shape
-    )
+
+    def fits(each: Any) -> bool:
+        if grid is not None:
+            return grid.size in each.shape
+        fields = each.T if each.shape[0] >= each.shape[1] else each
+        return not isinstance(each, np.ndarray) or all(map(starts_smoothly, fields))
+
+    matrix = given_matrix(case.basis, "basis", case.folder, fits)
     if matrix.shape[0] == matrix.shape[1]:
         problem = replace(problem, warnings=[*problem.warnings, SQUARE])
     # A basis cannot have more vectors than points.

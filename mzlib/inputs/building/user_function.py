@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -45,6 +46,7 @@ class UserFunction:
             self._function, setting, calling.arguments, self._args, self._parameters
         )
         self.reads_time = self._place is not None and may_read(self._function, self._place)
+        self._is_simple = calling.rank == len(calling.shape) == 1 and not calling.has_columns
         self.is_jax = False
         """Whether it has been seen to compute with JAX."""
 
@@ -62,6 +64,11 @@ class UserFunction:
         return []
 
     def __call__(self, state: Array, *others: Array, time: float = 0.0) -> Any:
+        if self._is_simple and not others and not with_jax.is_loaded():
+            rows = state.reshape(-1, state.shape[-1])
+            if (found := self._quickly(rows, float(time))) is not None:
+                return found.reshape(state.shape)
+            self._is_simple = False
         if state.ndim > 1 and not self.calling.has_columns:
             return np.array([self(each, time=time) for each in state]).reshape(state.shape)
         if others and others[0].ndim > 1:
@@ -77,6 +84,21 @@ class UserFunction:
             result = result.real
         # A copy, since the function may fill the same array at each call.
         return result.astype(state.dtype, **({"order": "C"} if state.ndim > 1 else {}))
+
+    def _quickly(self, states: Array, time: float) -> Array | None:
+        """For a cheap function the guards cost more than it does. None if a result needs them."""
+        found, shape = np.empty_like(states), states.shape[1:]
+        is_bare = self._place is None and not self._args and not self._parameters
+        function = self._function if is_bare else partial(self.plain, time)
+        try:
+            for index, state in enumerate(states.copy()):
+                result = np.asarray(function(state))
+                if result.dtype != found.dtype or result.shape != shape:
+                    return None
+                found[index] = result
+        except (Exception, SystemExit):
+            return None
+        return found
 
     def unconverted(self, state: Array, *others: Array, time: float = 0.0) -> Any:
         calling, size = self.calling, state.shape[-1]

@@ -22,6 +22,8 @@ _UNAUDITED = {
     ("h5py", "File"): ("h5py", "h5netcdf", "xarray"),
     ("netCDF4", "Dataset"): ("netCDF4", "xarray"),
     ("scipy.io", "mmread"): ("mmread",),
+    # A file that the code looks for is an input, even while it is absent.
+    ("os", "stat"): ("exists(", "isfile(", "is_file("),
 }
 
 _user_code: set[str] = set()
@@ -87,6 +89,11 @@ def watch_code(file: Path) -> None:
         for opener, words in _UNAUDITED.items():
             if any(word in source for word in words):
                 _audit_opener(*opener)
+
+
+def watch_data(file: Path) -> None:
+    """Count a file that one of the user's only points to."""
+    _note(Path(os.path.normpath(file.absolute())), is_written=False)
 
 
 def has_run_user_code() -> bool:

@@ -91,6 +91,11 @@ class SnapshotSettings(Section):
     def _may_be_only_a_file_or_an_array(cls, value: Any) -> Any:
         if isinstance(value, str | Path):
             return {"file": value}
+        if hasattr(value, "data_vars"):
+            if len(names := list(value.data_vars)) != 1:
+                listed = ", ".join(map(str, names))
+                raise ValueError(f"the Dataset has several variables, or none. Pick one: {listed}.")
+            value = value[names[0]]
         return {"values": value} if is_held(value) else value
 
     @field_validator("file", "time", "space", mode="before")

@@ -46,7 +46,7 @@ def assembly_cost(case: Case) -> Cost:
 
 
 def shard_count(case: Case) -> int:
-    """With `auto`, the count at which starting the jobs costs as much as one of them runs.
+    """With `auto`, shards of some seconds each: few for a cheap case, and many for a dear one.
 
     It does not depend on `--cores`, so a study moved to another machine keeps its shards.
     """
@@ -54,5 +54,6 @@ def shard_count(case: Case) -> int:
         return case.kernel.shards
     if method_named(case.kernel.method).SHARES_WORK:
         return 1
-    count = math.ceil(math.sqrt(kernel_cost(case).seconds / JOB_START_SECONDS))
+    starts = kernel_cost(case).seconds / JOB_START_SECONDS
+    count = math.ceil(min(starts / 3, 2.5 * math.sqrt(starts)))
     return max(1, min(count, MOST_AUTO_SHARDS, case.size().steps // case.kernel.stride))

@@ -22,6 +22,7 @@ from mzlib.inputs.readers.formats.conventions import (
 )
 from mzlib.inputs.readers.tables.headings import TIME_NAMES, plain_name
 from mzlib.inputs.readers.variable import Variable
+from mzlib.inputs.readers.watching import watch_data
 from mzlib.numerics.arrays import Array
 
 _MOST_NAMES = 200_000
@@ -133,6 +134,8 @@ def _dense(path: Path, name: str, index: tuple[Any, ...] = ()) -> Array:
     with _open(path) as file:
         node = file[name]
         _refuse_lost_sources(path, node)
+        if node.file.filename != file.filename:
+            watch_data(Path(node.file.filename))
         try:
             return unpacked(joined(np.asarray(node[index])), node.attrs)
         except OSError:
@@ -147,6 +150,8 @@ def _refuse_lost_sources(path: Path, node: h5py.Dataset) -> None:
         places = (folder / name, folder / Path(name).name, Path(name))
         if name != "." and "%" not in name and not any(map(Path.is_file, places)):
             raise InputError(f"{path} keeps values in {name}, which is missing. Put it beside it.")
+        for place in filter(Path.is_file, places):
+            watch_data(place)
 
 
 def _refuse_unknown_filters(path: Path, node: h5py.Dataset) -> None:
