@@ -1,12 +1,14 @@
 """`make benchmark`"""
 
-from benchmarks import comparison, hot_loop, page, two_cores
+from benchmarks import comparison, general, hot_loop, page, two_cores
 
 page.main(
     "python -m benchmarks",
     {
         "speed": comparison.paper_cases,
         "untuned": comparison.untuned_cases,
+        "functions": general.functions,
+        "pdes": general.pdes,
         "start": comparison.start_up,
         "cores": two_cores.kernel_stage,
         "paper": two_cores.whole_paper,

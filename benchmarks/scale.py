@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
+import numpy as np
+
 from benchmarks import page, peers
 from benchmarks.cases import BURGERS, KS, Prepared, Settings, recipe_steps
 from benchmarks.page import duration, megabytes, rounded, table
@@ -19,8 +21,16 @@ from benchmarks.timing import (
     seconds_of,
 )
 from mzlib.inputs.settings.checking import check_case
+from mzlib.kernels.seeds import Seeds
+from mzlib.memory.sums import Sums
 from mzlib.outputs.figures import style
 from mzlib.outputs.files import logs
+from mzlib.outputs.files.full_order import read_run
+from mzlib.outputs.files.layout import shard_file
+from mzlib.outputs.files.netcdf import opened
+from mzlib.outputs.files.shards import add_shard
+from mzlib.stages.assembly import assemble
+from mzlib.study.planning.cost import JOB_START_SECONDS, shard_count
 
 PICTURE = page.PAGE.parent / "images" / "cost.png"
 FACTORS = (1, 3, 10)
@@ -34,6 +44,9 @@ SERIES = {
 }
 # ν times m is the paper's, and dt keeps RK4 stable.
 LARGE = BURGERS | {"m": 512, "n": 16384, "nu": 1.25e-4, "dt": 5e-5, "t_final": 0.15}
+DEAR = {"system": "pde", "length": 40, "derivatives": {2: 0.002, 3: -1}, "advection": 6, "n": 256}
+DEAR |= {"initial": "2 * sech(x - 10)^2 + 0.5 * sech((x - 18) / 2)^2", "m": 40, "dt": 0.004}
+DEAR |= {"t_final": 100, "kernel": {"max_lag": 8}}
 CORES = (16, 256)
 
 
@@ -141,40 +154,49 @@ def large_case() -> str:
 
 
 def projection() -> str:
-    series = next(iter(SERIES))
-    tiny = {"cases": {"case": KS | {"t_final": 20 * KS["dt"], "kernel": {"shards": 1}}}}
-    estimate_in_new_process(KS)
-    build = _build(series, FACTORS[-1])
+    """Only a few shards are run. Assembly is timed on copies of their sums."""
+    count = shard_count(check_case(DEAR))
+    picked = [count // 6, count // 2, 5 * count // 6]
     with tempfile.TemporaryDirectory() as name, on_cores(1):
-        folder = Path(name)
-        (folder / "config.yaml").write_text(json.dumps(tiny))
-        command = ("-m", "mzlib", "run", "config.yaml", "results/case/memory.nc", "--cores", "1")
-        run_python(*command, folder=folder)
-        loading = logs.seconds(folder / "results/case/logs/shard-1-of-1.log")
-        snakemake = seconds_of(lambda: run_python(*command, folder=folder), 2)
-    jobs = len(build.shards) + 2
-    launch = (build.usage.seconds - build.work - snakemake) / jobs
-    kernel = sum(build.shards) - len(build.shards) * loading
-    serial = snakemake + build.full_order + build.assembly + 2 * launch
+        folder, case = Path(name), Path(name, "results", "case")
+        (folder / "config.yaml").write_text(json.dumps({"cases": {"case": DEAR}}))
+
+        def build(*targets: Path) -> float:
+            words = [str(target.relative_to(folder)) for target in targets]
+            return run_python("-m", "mzlib", "run", "config.yaml", *words, folder=folder).seconds
+
+        estimate_in_new_process(DEAR | {"t_final": 30 * DEAR["dt"]})
+        serial = build(case / "full_order.nc")
+        paths = [shard_file(case, index, count) for index in picked]
+        idle, shard = build(case / "full_order.nc"), build(*paths)
+        shard = (shard - idle) / len(paths)
+        run = read_run(case / "full_order.nc")
+        sums = Sums(Seeds.of(run, max_lag=DEAR["kernel"]["max_lag"]))
+
+        def assembly() -> None:
+            for index in range(count):
+                with opened(paths[index % len(paths)]) as file:
+                    add_shard(sums, file)
+            nothing = {
+                "noise": 0 * run.u,
+                "slope_time": run.time[:1],
+                "slopes": 0 * run.u[:3, None],
+            }
+            nothing |= dict.fromkeys(["rounding", "outlook"], np.zeros(run.u.shape[1]))
+            assemble(check_case(DEAR), run, sums, nothing)
+
+        serial += seconds_of(assembly, 1) + JOB_START_SECONDS
+    whole = serial + count * shard
 
     def row(cores: int) -> list[str]:
-        stage = launch + loading + kernel / cores
-        whole = serial + stage
-        return [
-            f"{cores}, projected",
-            duration(stage),
-            f"{(launch + loading + kernel) / stage:.1f}×",
-            duration(whole),
-            f"{build.usage.seconds / whole:.1f}×",
-        ]
+        seconds = serial + -(-count // cores) * shard
+        return [f"{cores}, projected", duration(seconds), f"{whole / seconds:.1f}×"]
 
-    header = ["Cores and shards", "Kernel stage", "Speed-up", "Whole case", "Speed-up"]
     return (
-        f"K-S with {FACTORS[-1]} times the paper's steps takes {duration(build.usage.seconds)} "
-        f"on one core. Its kernels take {duration(kernel)}, and a shard takes "
-        f"{duration(launch + loading)} to start. The serial part is {duration(serial)}, of which "
-        f"assembly takes {duration(build.assembly)}.\n\n"
-        f"{table(header, map(row, CORES))}"
+        f"KdV with little viscosity, n = {DEAR['n']}, m = {DEAR['m']} and {len(run.time) - 1:,} "
+        f"steps, has {count} shards of {duration(shard)} each, and a serial part of "
+        f"{duration(serial)}. On one core that makes {duration(whole)}.\n\n"
+        f"{table(['Cores', 'Whole case', 'Speed-up'], map(row, CORES))}"
     )
 
 

@@ -2,7 +2,6 @@
 
 import os
 
-from mzlib.errors import ResultError
 from mzlib.inputs import systems
 from mzlib.kernels import method_named
 from mzlib.kernels.seeds import Seeds
@@ -11,7 +10,7 @@ from mzlib.memory.sums import Sums
 from mzlib.numerics import progress
 from mzlib.outputs.files.full_order import read_run, run_id
 from mzlib.outputs.files.layout import shard_file, shards_of_other_counts
-from mzlib.outputs.files.netcdf import read_header, write_table
+from mzlib.outputs.files.netcdf import write_table
 from mzlib.outputs.files.shards import Keeper, sums_table
 from mzlib.stages.kernel import method_for, whole_run
 from mzlib.stages.table import Table, Variable
@@ -21,11 +20,6 @@ from mzlib.study.order import Order
 def run(order: Order) -> None:
     index, count, settings = order.arguments["index"], order.arguments["count"], order.case.kernel
     source = order.folder / "full_order.nc"
-    # A cluster job reads the config anew, and so may be told of settings that the run lacks.
-    if read_header(source).get("fingerprint") != order.arguments["run_fingerprint"]:
-        raise ResultError(f"{source}: the settings or the code have changed since. Run again.")
-    for path in shards_of_other_counts(order.folder, count):
-        path.unlink(missing_ok=True)
     system = systems.build(order.case).system
     full = read_run(source, method_named(settings.method).NEEDS_STATES)
     method = method_for(system, full, settings)
@@ -46,3 +40,5 @@ def run(order: Order) -> None:
     home = os.path.relpath(order.config_folder.resolve(), order.folder.resolve())
     path = shard_file(order.folder, index, count)
     write_table(path, order.stamped(table, config_folder=home, **marks), order.settings)
+    for other in shards_of_other_counts(order.folder, count):
+        other.unlink(missing_ok=True)

@@ -28,7 +28,7 @@ def shards(study: Study, name: str) -> list[Job]:
             [shard_file(RESULTS / name, index, count)],
             [run],
             settings,
-            {"index": index, "count": count, "run_fingerprint": run.fingerprint},
+            {"index": index, "count": count},
             code_digest(module_of(case.kernel.method)),
             cost.kernel_cost(case, count),
             label=f"shard-{index + 1}-of-{count}",

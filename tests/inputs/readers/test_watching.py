@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 import scipy.io
 
+from mzlib.inputs.building.given import given_matrix
 from mzlib.inputs.readers.functions import load_function
 from mzlib.inputs.readers.reference import Reference
 from mzlib.inputs.readers.watching import Watch
@@ -82,3 +83,21 @@ def test_what_the_model_writes_is_no_input_but_what_it_looks_for_is():
     assert watch.changed() == []
     Path("optional.txt").write_text("now it is there")
     assert [file.name for file in watch.changed()] == ["optional.txt"]
+
+
+def test_a_file_that_the_model_only_looks_for_is_watched():
+    Path("model.py").write_text("import os\nK = os.path.exists('k.txt')\nrhs = lambda: K")
+    watch = Watch()
+    assert value() is False
+    Path("k.txt").write_text("1")
+    assert [file.name for file in watch.changed()] == ["k.txt"]
+    assert value() is True
+
+
+def test_a_file_behind_an_external_link_is_watched():
+    save_hdf5("far.h5", np.eye(2))
+    with h5py.File("near.h5", "w") as file:
+        file["A"] = h5py.ExternalLink("far.h5", "k")
+    watch = Watch()
+    given_matrix("near.h5:A", "matrix", Path(), lambda matrix: True)
+    assert [file.name for file in watch.files] == ["far.h5"]
