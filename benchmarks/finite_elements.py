@@ -1,17 +1,14 @@
 """A finite-element heat problem with a mass matrix, against its own time stepping."""
 
-import time
 from collections import deque
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-import mzlib
 from benchmarks.page import duration, megabytes, table
-from benchmarks.timing import on_cores, run_python
+from benchmarks.timing import on_cores, run_python, seconds_of
 from mzlib.dynamics.full_order import solution
 from mzlib.inputs import systems
 from mzlib.inputs.settings.checking import check_case
@@ -49,21 +46,14 @@ def crank_nicolson(settings: dict[str, Any]) -> np.ndarray:
     return state
 
 
-def _seconds(work: Callable[[], object]) -> float:
-    start = time.process_time()
-    work()
-    return time.process_time() - start
-
-
 def _row(name: str) -> list[str]:
     settings = plate(name)
     problem = systems.build(check_case(settings))
-    plain = _seconds(lambda: crank_nicolson(settings))
-    own = _seconds(lambda: deque(solution(problem.system, problem.start, DT, STEPS), maxlen=0))
-    whole = _seconds(lambda: mzlib.estimate(**settings))
-    code = f"from benchmarks.finite_elements import *; mzlib.estimate(**plate({name!r}))"
-    compared = (f"{duration(each)} ({whole / each:.1f}×)" for each in (plain, own))
-    return [CASES[name], duration(whole), *compared, megabytes(run_python("-c", code).memory)]
+    plain = seconds_of(lambda: crank_nicolson(settings), 1)
+    own = seconds_of(lambda: deque(solution(problem.system, problem.start, DT, STEPS), 0), 1)
+    whole = run_python("-c", f"import mzlib, {__name__} as p; mzlib.estimate(**p.plate({name!r}))")
+    compared = (f"{duration(each)} ({whole.seconds / each:.1f}×)" for each in (plain, own))
+    return [CASES[name], duration(whole.seconds), *compared, megabytes(whole.memory)]
 
 
 def report() -> str:
@@ -71,7 +61,7 @@ def report() -> str:
         rows = [_row(name) for name in CASES]
     header = ["Case", "`estimate`", "Crank-Nicolson steps", "mzlib's run alone", "Peak memory"]
     return (
-        f"Heat in a square plate: {POINTS**2:,} linear finite elements' unknowns, a mass matrix, "
-        f"{STEPS:,} steps and 10 POD vectors, in processor time on one core. In brackets is how "
-        f"many times as long `estimate` takes.\n\n{table(header, rows)}"
+        f"Heat in a square plate: {POINTS**2:,} unknowns of linear finite elements, a mass matrix, "
+        f"{STEPS:,} steps and 10 POD vectors, on one core. In brackets is how "
+        f"many times as long `estimate` takes, in a new process.\n\n{table(header, rows)}"
     )

@@ -81,6 +81,8 @@ class Driven(Linear):
     """B, (n, input)"""
     signal: Signal | None = None
     origin: Array | None = None
+    energy: Any = None
+    """For a structure, the matrix of its energy, in which small models of it stay stable."""
 
     @property
     def is_autonomous(self) -> bool:
@@ -110,7 +112,7 @@ class Driven(Linear):
         self, start: Array, times: Array, tolerance: float, origin: Array | None = None
     ) -> Iterator[Array]:
         signal = replace(self.signal, values=self.signals) if self.signal else Signal(self.signals)
-        return _forced(self, self.input_matrix, signal, start, times, tolerance)
+        return _forced(self.matrix, self.energy, self.input_matrix, signal, start, times, tolerance)
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,15 +128,24 @@ class _Held(Linear):
         self, start: Array, times: Array, tolerance: float, origin: Array | None = None
     ) -> Iterator[Array]:
         steady = Signal(partial(np.vander, N=1))
-        return _forced(self, self.forcing[:, np.newaxis], steady, start, times, tolerance)
+        return _forced(
+            self.matrix, None, self.forcing[:, np.newaxis], steady, start, times, tolerance
+        )
 
 
 def _forced(
-    system: Linear, inputs: Array, signal: Signal, start: Array, times: Array, tolerance: float
+    matrix: Any,
+    energy: Any,
+    inputs: Array,
+    signal: Signal,
+    start: Array,
+    times: Array,
+    tolerance: float,
 ) -> Iterator[Array]:
+    from mzlib.numerics.propagation.exponential import Exponential
     from mzlib.numerics.propagation.forced import forced_orbit
 
-    return forced_orbit(system._exponential(), inputs, signal, start, times, tolerance)
+    return forced_orbit(Exponential(matrix, None, energy), inputs, signal, start, times, tolerance)
 
 
 @dataclass(frozen=True)

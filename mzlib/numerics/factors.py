@@ -52,7 +52,7 @@ class Factors:
 
     @cached_property
     def _factors(self) -> Any:
-        return _lu(self._scaled())
+        return sparse_lu(self._scaled())
 
 
 def is_diagonal(matrix: Any) -> bool:
@@ -70,7 +70,7 @@ def why_not_positive(matrix: Any) -> str:
         return "it is not symmetric"
     # Without row exchanges, the pivots have the signs of the eigenvalues.
     try:
-        factors = _lu(scaled, diag_pivot_thresh=0, options={"SymmetricMode": True})
+        factors = sparse_lu(scaled, exchanges_rows=False)
         if (factors.perm_r == factors.perm_c).all() and (
             factors.U.diagonal().real.min() > 1 / SINGULAR
         ):
@@ -80,10 +80,16 @@ def why_not_positive(matrix: Any) -> str:
     return "it has an eigenvalue that is negative or zero"
 
 
-def _lu(matrix: Any, **pivoting: Any) -> Any:
+def sparse_lu(matrix: Any, exchanges_rows: bool = True) -> Any:
+    """A symmetric ordering fills in least, unless pivots leave the diagonal, as with waves."""
     from scipy.sparse.linalg import splu
 
-    return splu(matrix.tocsc(), "MMD_AT_PLUS_A", **pivoting)
+    matrix = matrix.tocsc()
+    if not exchanges_rows:
+        return splu(matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
+    if (abs(matrix.diagonal()) >= 0.5 * abs(matrix).max(axis=0).toarray().ravel()).all():
+        return splu(matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0.1)
+    return splu(matrix, "COLAMD")
 
 
 def _roots(largest: Any) -> Array:

@@ -54,6 +54,7 @@ def scipy_orbit(
         raise LostError(0, 0.0)
     with np.errstate(all="ignore"):
         solver = scipy.integrate.DOP853(velocity, 0.0, start.view(float), **options)
+    options.pop("first_step", None)
     reached, steps, steps_at_last_time = 1, 0, 0
     while reached < len(elapsed):
         with np.errstate(all="ignore"):

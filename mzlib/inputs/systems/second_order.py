@@ -62,7 +62,13 @@ def build(case: Settings) -> Problem:
         )
     system, is_complex = Linear(matrix), np.iscomplexobj(matrix)
     if case.input:
-        loads, signal = given_input(case.input, folder, size, run_times(case, known))
-        system = Driven(matrix, None, np.pad(factors.solve(loads), ((size, 0), (0, 0))), signal)
+        times = run_times(case, known)
+        loads, signal = given_input(case.input, folder, size, times)
+        # The weak spring gives a rigid motion some energy too.
+        springs = sparse.csr_array(stiffness) + factors.matrix / (times[-1] - times[0]) ** 2
+        inputs = np.pad(factors.solve(loads), ((size, 0), (0, 0)))
+        system = Driven(
+            matrix, None, inputs, signal, energy=sparse.block_diag([springs, mass], "csr")
+        )
         is_complex |= np.iscomplexobj(loads)
     return variables_problem(case, system, known, is_complex, mass, blocks=2)

@@ -53,7 +53,9 @@ class Exponential:
     over. Factors and propagators are kept for the next orbit.
     """
 
-    def __init__(self, matrix: Any, split: Complement | None = None) -> None:
+    def __init__(self, matrix: Any, split: Complement | None = None, energy: Any = None) -> None:
+        """`energy` is the matrix of a norm that A is not expected to let grow."""
+        self._energy = energy
         self._size = matrix.shape[0]
         self._basis, self._duals = getattr(split, "vectors", None), getattr(split, "duals", None)
         is_pencil = isinstance(matrix, Pencil)
@@ -101,15 +103,19 @@ class Exponential:
         if not source.any():
             yield Reduction(source[np.newaxis].copy, np.zeros((1, 1)), np.zeros(1), True)
             return
-        scales = self._scales(source, step, steps + 1)
         # This shift is as far from the quickest motion that matters as from the slowest.
-        space, middle = self._shift_invert.in_scales(scales, False), step * np.sqrt(steps)
+        middle, scales = step * np.sqrt(steps), self._balanced(abs(source), step)
+        first = (
+            self._shift_invert.in_scales(scales, False).operator(middle)(source / scales) * scales
+        )
+        # One implicit step has spread the source, and shows the sizes of the response.
+        scales = self._balanced(abs(first), step)
+        space, first = self._shift_invert.in_scales(scales, False), first / scales
         operator = space.operator(middle)
-        first = operator(source / scales)
         basis, norm = Arnoldi(operator, first, _RESPONSE_SIZES[-1]), np.linalg.norm(first)
         for size in _RESPONSE_SIZES:
             basis.grow_to(size)
-            matrix, unit = space.reduced(basis, middle)
+            matrix, unit = space.reduced(basis, middle, self._energy)
             yield Reduction(
                 lambda: basis.vectors[:-1] * scales, matrix, norm * unit, basis.is_invariant
             )
@@ -169,12 +175,14 @@ class Exponential:
         affordable = 20 * size**3 / (3e6 + 1e3 * size + 10 * entries)
         if size > NEVER_DENSE:
             affordable = 1e7
-        # A product with a pencil takes a solve anyway.
-        if norm * (count if isinstance(self._matrix, Pencil) else 1) > STIFF_NORM:
-            may_ring = step * _fastest_wave(self._entries, scales) > STIFF_NORM
+        # A product with a pencil takes a solve anyway, so factors pay for a mild decay too.
+        is_long = isinstance(self._matrix, Pencil) and count > 2 and norm * count > STIFF_NORM
+        turn = step * _fastest_wave(self._entries, scales) if is_long or norm > STIFF_NORM else 0
+        if norm > STIFF_NORM or (is_long and turn < 0.1 * norm):
+            may_ring = turn > STIFF_NORM
             # Fast waves that last defeat it, while a polynomial takes a product for each radian.
             most = min(affordable, 5e3 + norm * count) / 10 if may_ring else affordable
-            yield self._shift_invert.in_scales(scales, may_ring), most
+            yield self._shift_invert.in_scales(scales, may_ring, 1 / max(turn, 1e-9)), most
         if norm * count < affordable or norm <= STIFF_NORM:
             yield Polynomial(lambda scaled: self._product(scaled * scales) / scales), affordable
 

@@ -21,6 +21,8 @@ _VALUES_AT_ONCE = 2**21
 _STEPS_AT_ONCE = 2048
 # Two spaces are compared, of which the larger is kept. Rounding keeps them this far apart.
 _CLOSEST = 1e-8
+# Waves that last need far more vectors than this, which shows in the error by then.
+_HALFWAY, _HOPELESS = 76, 1e-3
 # Rows up to which a dense matrix is quicker than a Krylov space for every step.
 _DENSE_BEFORE_STEPS = 1200
 
@@ -138,6 +140,8 @@ def _in_spaces(
                 all_weights.append(weights)
                 all_vectors.append(vectors())
                 break
+            if is_summed and len(source) >= _HALFWAY and _HOPELESS * size < miss < np.inf:
+                return None
             before = weights
         else:
             return None

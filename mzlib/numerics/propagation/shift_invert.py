@@ -1,13 +1,14 @@
 """Krylov spaces of (I − γA)⁻¹ for a sparse A, whose size does not grow with its stiffness."""
 
+from contextlib import suppress
 from copy import copy
 from typing import Any, Self
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import splu
 
 from mzlib.numerics.arrays import Array
+from mzlib.numerics.factors import sparse_lu
 from mzlib.numerics.pencil import Pencil
 from mzlib.numerics.propagation.arnoldi import Arnoldi, Operator
 from mzlib.numerics.propagation.dense import dense_orbit, propagator
@@ -38,20 +39,25 @@ class ShiftInvert:
         self._excluded, self._duals = excluded, excluded if duals is None else duals
         self._solvers: dict[float, Operator] = {}
         self._scales = np.ones(matrix.shape[0])
-        self._may_ring, self._stretch = False, 1.0
+        self._may_ring, self._stretch, self._most_stretch = False, 1.0, 1.0
 
-    def in_scales(self, scales: Array, may_ring: bool) -> Self:
-        """The same factors, for states in these units. `may_ring` if A may have fast waves."""
+    def in_scales(self, scales: Array, may_ring: bool, calm: float = 1.0) -> Self:
+        """The same factors, for states in these units.
+
+        `may_ring` if A may have fast waves. None of them turns by a radian within `calm` steps.
+        """
         scaled = copy(self)
         scaled._scales, scaled._may_ring = scales, may_ring
+        scaled._most_stretch = calm
         return scaled
 
     def midway(self, done: int, left: int) -> Self:
-        """What is quick has died out by now, unless it rings, so the shift grows with the lag."""
-        if self._may_ring or left < _LONG:
+        """What is quick has died out by now, so the shift grows with the lag, short of any wave."""
+        if left < _LONG:
             return self
         stretched = copy(self)
-        stretched._stretch = 16.0 ** int(np.log2(max(min(done, left) / 2, 1)) / 4)
+        most = max(min(done / 2, left / 2, self._most_stretch), 1)
+        stretched._stretch = 16.0 ** int(np.log2(most) / 4)
         return stretched
 
     def operator(self, step: float) -> Operator:
@@ -63,13 +69,13 @@ class ShiftInvert:
         return lambda state: solve(state * self._scales) / self._scales
 
     def orbit(self, basis: Arnoldi, step: float, count: int) -> tuple[Array, Array]:
-        whole = _generator(basis, basis.size, self._stretch * step)
+        whole = _generator(basis.hessenberg[:-1, :-1], self._stretch * step)
         states = dense_orbit(whole, np.eye(basis.size)[0], step, count)
         if basis.is_invariant:
             return states, np.zeros(count)
         # Slow modes converge first here, so a smaller space is a fair judge of the error.
         smaller = basis.size - _FEWER_VECTORS
-        part = _generator(basis, smaller, self._stretch * step)
+        part = _generator(basis.hessenberg[:smaller, :smaller], self._stretch * step)
         errors = _distance(states, dense_orbit(part, np.eye(smaller)[0], step, count))
         if self._may_ring:
             # Both spaces damp a wave that they cannot hold, but at different rates.
@@ -78,9 +84,20 @@ class ShiftInvert:
             errors = np.maximum(errors, _distance(*early).max())
         return states, errors
 
-    def reduced(self, basis: Arnoldi, step: float) -> tuple[Array, Array]:
-        """A in the basis, and the vector that `operator` takes to the basis's first."""
-        matrix = _generator(basis, basis.size, step)
+    def reduced(self, basis: Arnoldi, step: float, energy: Any = None) -> tuple[Array, Array]:
+        """A in the basis, and the vector that `operator` takes to the basis's first.
+
+        If A lets no xᴴ `energy` x grow, a projection in that product does not either.
+        """
+        small = basis.hessenberg[:-1, :-1].copy()
+        if energy is not None and not basis.is_invariant:
+            vectors = basis.vectors * self._scales
+            gram = (vectors[:-1].conj() @ (energy @ vectors.T)).real
+            with suppress(np.linalg.LinAlgError):
+                small[:, -1] += basis.hessenberg[-1, -2] * np.linalg.solve(
+                    gram[:, :-1], gram[:, -1]
+                )
+        matrix = _generator(small, step)
         return matrix, np.eye(basis.size)[0] - _shift(step) * matrix[:, 0]
 
     def _solver(self, shift: float) -> Operator:
@@ -90,7 +107,7 @@ class ShiftInvert:
         into, back = sparse.diags_array(1 / (abs(mass) @ scales)), sparse.diags_array(scales)
         into_mass = (into @ mass).tocsr()
         shifted = (into @ (mass - shift * self._matrix) @ back).tocsc()
-        factors = splu(shifted, permc_spec="MMD_AT_PLUS_A")
+        factors = sparse_lu(shifted)
 
         def solve(right: Array) -> Array:
             if np.iscomplexobj(right) and not np.iscomplexobj(shifted):
@@ -121,10 +138,11 @@ def _shift(step: float) -> float:
     return np.pi / 8 * 2.0 ** round(np.log2(step))
 
 
-def _generator(basis: Arnoldi, size: int, step: float) -> Array:
-    """A in the first `size` vectors."""
+def _generator(small: Array, step: float) -> Array:
+    """A in a space in which (I − γA)⁻¹ is `small`."""
+    size = len(small)
     try:
-        return (np.eye(size) - np.linalg.inv(basis.hessenberg[:size, :size])) / _shift(step)
+        return (np.eye(size) - np.linalg.inv(small)) / _shift(step)
     except np.linalg.LinAlgError:
         return np.full((size, size), np.nan)
 

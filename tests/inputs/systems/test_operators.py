@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import sparse
 from scipy.integrate import solve_ivp
-from scipy.linalg import expm
+from scipy.linalg import eigh, expm
 
 import mzlib
 from mzlib.errors import InputError
@@ -101,6 +101,21 @@ def test_a_spring_is_resolved_with_its_velocity():
     assert run.split.modes.tolist() == [1, 3]
     assert miss(kernel[:, 1], np.sin(2**0.5 * run.time) / 2**0.5) < 1e-8
     assert not kernel[:, 0].any()
+
+
+def test_a_stiff_sparse_structure_follows_its_modes(monkeypatch):
+    monkeypatch.setattr(exponential, "NEVER_DENSE", 0)
+    size, root = 150, 2e3 * chain(150, -1, 2, -1)
+    mass, stiffness, load = chain(size, 1, 4, 1) / 6, root @ root, np.eye(size)[40]
+    operators = {"mass": mass, "stiffness": stiffness, "damping": 1e-3 * stiffness}
+    settings = SPRINGS | {name: sparse.csr_array(each) for name, each in operators.items()}
+    run = full_run(settings | {"initial": None, "input": {"matrix": load, "signal": 1}}, True)[2]
+    squares, modes = eigh(stiffness, mass)
+    swings = [expm(2 * np.array([[0, 1], [-each, -1e-3 * each]]))[0, 0] for each in squares]
+    assert (
+        miss(run.states[-1, :size], modes @ (load @ modes / squares * (1 - np.array(swings))))
+        < 1e-6
+    )
 
 
 @pytest.mark.parametrize("system", ["linear", "python"])
