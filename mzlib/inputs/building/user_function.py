@@ -83,7 +83,7 @@ class UserFunction:
                 )
             result = result.real
         # A copy, since the function may fill the same array at each call.
-        return result.astype(state.dtype, **({"order": "C"} if state.ndim > 1 else {}))
+        return result.astype(state.dtype, "C") if state.ndim > 1 else result.astype(state.dtype)
 
     def _quickly(self, states: Array, time: float) -> Array | None:
         """For a cheap function the guards cost more than it does. None if a result needs them."""
@@ -102,8 +102,11 @@ class UserFunction:
 
     def unconverted(self, state: Array, *others: Array, time: float = 0.0) -> Any:
         calling, size = self.calling, state.shape[-1]
-        batch = (state.size // size,) * calling.has_columns
-        arrays = [each.T.copy().reshape(calling.shape + batch) for each in (state, *others)]
+        batch = (state.size // size,) if calling.has_columns else ()
+        if others or batch or len(calling.shape) > 1:
+            arrays = [each.T.copy().reshape(calling.shape + batch) for each in (state, *others)]
+        else:
+            arrays = [state.copy()]  # The usual call, which a solver makes millions of times.
         try:
             if with_jax.is_loaded():
                 result, is_jax = with_jax.called(self.plain, float(time), arrays)
@@ -112,7 +115,7 @@ class UserFunction:
                 result = self.plain(float(time), *arrays)
         except (Exception, SystemExit) as error:
             raise user_failure(error, self.setting, self._path) from None
-        if hasattr(result, "tocsr") and calling.rank == 2:
+        if calling.rank == 2 and hasattr(result, "tocsr"):
             from scipy.sparse import csr_array
 
             values = csr_array(result)

@@ -57,8 +57,13 @@ class KernelSettings(Section):
         return name
 
 
-def exact_refusal(resolved: int, is_complex: bool) -> str:
+def exact_refusal(resolved: int, is_complex: bool, is_timed: bool = False) -> str:
     """Why the exact kernel's grid cannot span the resolved variables, or nothing."""
+    if is_timed:
+        return (
+            "`exact` restarts the system from resolved states alone, so it takes no nonlinear "
+            "system that depends on time. Use `path` or `tangent`."
+        )
     if resolved * (2 if is_complex else 1) <= 2:
         return ""
     most = "two real ones or one complex one" if is_complex else "two"
@@ -79,6 +84,8 @@ class Size:
     is_quadratic: bool = False
     """Whether the compiled kernel applies."""
     is_linear: bool = False
+    is_timed: bool = False
+    """Whether it depends on time other than by the input of a linear system."""
 
     @property
     def modes(self) -> int:

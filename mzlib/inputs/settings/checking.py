@@ -53,12 +53,9 @@ def _why_not_exact(case: Case) -> str:
         problem = build(case)
     except MzlibError:
         return ""
-    if not problem.system.is_autonomous and problem.system.constant_jacobian() is None:
-        return (
-            "`exact` restarts the system from resolved states alone, so it takes no nonlinear "
-            "system that depends on time. Use `path` or `tangent`."
-        )
-    return exact_refusal(len(problem.split.modes), problem.start.dtype.kind == "c")
+    return exact_refusal(
+        len(problem.split.modes), problem.start.dtype.kind == "c", problem.is_timed
+    )
 
 
 def check(model: type[Model], values: Any) -> Model:

@@ -38,6 +38,10 @@ class Problem:
     begins: float = 0.0
     """The time of `start`."""
 
+    @property
+    def is_timed(self) -> bool:
+        return not self.system.is_autonomous and self.system.constant_jacobian() is None
+
     @classmethod
     def of_snapshots(
         cls, system: System, split: Split, observed: Observed, dt: float | None, warnings: list[str]
@@ -98,5 +102,6 @@ def _size_and_notes(case: Case) -> tuple[Size, dict[str, str]]:
         np.iscomplexobj(problem.start),
         is_quadratic=bool(system.quadratic_form() or system.quadratic_form_about_mean()),
         is_linear=system.constant_jacobian() is not None,
+        is_timed=problem.is_timed,
     )
     return size, problem.notes

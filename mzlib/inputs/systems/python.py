@@ -15,6 +15,7 @@ from mzlib.inputs.building.observed import Observed
 from mzlib.inputs.building.user_function import Calling, UserFunction
 from mzlib.inputs.building.variables import first_states, run_times, variables_problem
 from mzlib.inputs.building.with_jax import Traced
+from mzlib.inputs.readers.matrices import anything
 from mzlib.inputs.readers.reference import Reference
 from mzlib.inputs.settings.given import Function, Parameter, files_named
 from mzlib.inputs.settings.models import ModelCase
@@ -116,8 +117,11 @@ def _first_call(case: Settings) -> tuple[Observed, UserFunction, Array]:
     try:
         known = first_states(case, fits)
     except InputError as error:
-        # The fault may be the function's rather than the file's.
-        raise InputError("\n".join(map(str, [error, *failures[-1:]]))) from None
+        if not (failures and flat.reads_time and case.snapshots):
+            # The fault may be the function's rather than the file's.
+            raise InputError("\n".join(map(str, [error, *failures[-1:]]))) from None
+        # The function need not have a value at t = 0, if the snapshots start later.
+        known = first_states(case, anything)
     failures.clear()
     for rhs in takers(known.shape):
         if (velocity := tried(rhs, known.states[0], known.time[0])) is not None:

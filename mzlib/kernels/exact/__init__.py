@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 import scipy
 
+from mzlib.errors import InputError
 from mzlib.kernels import tangent
 from mzlib.kernels.exact.recursion import TrueKernel, true_kernel
 from mzlib.kernels.method import Method
@@ -27,7 +28,11 @@ class Kernel(Method):
         """Every shard solves for the same table, and reads its own seeds from it."""
         system, run, tolerance = self.system, self.run, self.tolerance
         if not system.is_autonomous:
-            # Only a linear system with an input gets here, and its true kernel is the paper's.
+            if system.constant_jacobian() is None:
+                raise InputError(
+                    "kernel.method: `exact` takes no such function of time. Use `path`."
+                )
+            # The true kernel of a linear system with an input is the paper's.
             yield from tangent.Kernel(system, run, tolerance).kernels(seeds)
             return
         has_noise = run.split.unresolved(run.start).any()

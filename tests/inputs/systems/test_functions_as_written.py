@@ -68,6 +68,15 @@ def test_the_exact_kernel_is_refused_only_if_the_time_is_read():
     assert not built(case(lambda t, x: [t * each for each in x])).system.is_autonomous
 
 
+def test_a_function_needs_no_value_before_its_snapshots():
+    time = np.linspace(2, 3, 11)
+    snapshots = {"values": np.c_[time * np.log(time) - time, np.log(time)], "time": time}
+    settings = case(lambda t, x: [x[1], 1 / t], None, snapshots=snapshots, dt=None, t_final=None)
+    result = mzlib.estimate(**settings, quadrature="trapezoid")
+    assert result.error < 1e-3
+    assert "do not satisfy" not in str(result.warnings)
+
+
 def test_a_pulse_wakes_a_tiny_system_at_rest():
     def rhs(t, x):
         return [x[1] - x[0], 1e-15 * np.exp(-(((t - 30) / 0.1) ** 2))]
