@@ -32,7 +32,7 @@ def methods(study: Study, name: str) -> Job:
     size, by_method = case.size(), {case.kernel.method: name}
     for variant, settings in study.variants(name).items():
         method = settings.kernel.method
-        if method != "exact" or not exact_refusal(size.resolved, size.is_complex):
+        if method != "exact" or not exact_refusal(size.resolved, size.is_complex, size.is_timed):
             by_method[method] = variant
     cases = [assembly(study, each) for each in by_method.values()]
     return Job(
