@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
 
 import numpy as np
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, PrivateAttr, field_validator, model_validator
 
 from mzlib.dynamics.navier_stokes import starts
 from mzlib.dynamics.navier_stokes.fast import CompiledNavierStokes
@@ -61,6 +61,8 @@ class Settings(SteppedCase):
         "over m to follow one flow.",
     )
 
+    _size: FlowSize | None = PrivateAttr(None)
+
     @field_validator("initial")
     @classmethod
     def _is_a_start_or_a_field(cls, value: Any) -> Any:
@@ -96,6 +98,10 @@ class Settings(SteppedCase):
         return super().files() + ([] if self.start else files_named(self.folder, self.initial))
 
     def size(self) -> FlowSize:
+        self._size = self._size or self._measured_size()
+        return self._size
+
+    def _measured_size(self) -> FlowSize:
         """It reads one field of the user's, but builds nothing of the size of the run."""
         from mzlib.inputs.building.flow_states import lag_step_of
 
