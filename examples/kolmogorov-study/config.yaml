@@ -22,7 +22,7 @@ sweeps:
   large:
     case: flow
     vary:
-      m: [16, 24, 32, 48]
+      m: [20, 27, 36, 48]
       phase_seed: [1, 2, 3]
   small:
     case: flow

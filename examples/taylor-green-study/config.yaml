@@ -13,12 +13,13 @@ cases:
     dt: 0.03
     t_final: 12
     quadrature: trapezoid
-    kernel: {stride: 5, tolerance: 1e-3, shards: 4}
+    kernel: {stride: 5, tolerance: 1e-3, shards: 8}
 
 sweeps:
   large:
     case: vortex
-    vary: {m: [7, 8, 10, 11, 12, 14]}
+    set: {kernel.max_lag: 16}
+    vary: {m: [10, 12, 14, 16]}
   small:
     case: vortex
     set: {n: 20, nu: 0.005, dt: 0.05, kernel: {stride: 4, shards: 1}}
