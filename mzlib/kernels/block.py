@@ -11,6 +11,8 @@ from mzlib.numerics.arrays import Array
 
 MOST_SEEDS = 64
 MOST_VALUES = 1_000_000
+# These stay in the cache while they are summed.
+BATCH_VALUES = 100_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,18 +50,22 @@ class Block:
             return self.pool[self.sources[seed, 0], :length]
         return np.tensordot(self.weights[seed], self.pool[self.sources[seed], :length], 1)
 
-    def each(self) -> Iterator[tuple[int, Array]]:
-        """`whole` of every seed, by a few large products."""
+    def batches(self) -> Iterator[tuple[slice, Array]]:
+        """Some of its seeds at a time, and their kernels (seed, lag, m)."""
         if self.sources.shape[1] == 1:
-            yield from enumerate(map(self.whole, range(len(self.lengths))))
+            yield slice(None), self.pool
             return
-        count = max(1, MOST_VALUES // (self.lengths.max() * self.pool.shape[2]))
+        count = max(1, BATCH_VALUES // (self.lengths.max() * self.pool.shape[2]))
         for first in range(0, len(self.lengths), count):
             some = slice(first, first + count)
             used = np.unique(self.sources[some])
             rows = slice(None) if 2 * len(used) > len(self.pool) else used
-            kernels = mixed(self._mix[some][:, rows], self.pool[rows, : self.lengths[some].max()])
-            for seed, values in enumerate(kernels, first):
+            yield some, mixed(self._mix[some][:, rows], self.pool[rows, : self.lengths[some].max()])
+
+    def each(self) -> Iterator[tuple[int, Array]]:
+        """`whole` of every seed, by a few large products."""
+        for some, kernels in self.batches():
+            for seed, values in enumerate(kernels, some.start or 0):
                 yield seed, values[: self.lengths[seed]]
 
     def at(self, lags: Array | slice) -> Array:

@@ -17,13 +17,17 @@ class Magnitudes:
         self.totals = np.zeros((len(block), modes))
         """Σ |K| over those lags."""
 
-    def add(self, seed: int, sizes: Array) -> None:
-        self.sums[self.block[seed], : len(sizes)] += sizes
-        self.used = max(self.used, len(sizes))
+    def add(self, seeds: Array, sizes: Array, counts: Array) -> None:
+        """`sizes` is (seed, lag, mode), and each seed stands for so many."""
+        blocks, lags = self.block[seeds], sizes.shape[1]
+        for block in set(blocks.tolist()):
+            total = (counts * (blocks == block)) @ sizes.reshape(len(seeds), -1)
+            self.sums[block, :lags] += total.reshape(lags, -1)
+        self.used = max(self.used, lags)
 
-    def end(self, seed: int, sizes: Array, known: int) -> None:
-        """Note that nothing is known of this seed beyond `known` lags."""
-        self.known[seed], self.totals[seed] = known, sizes.sum(axis=0)
+    def end(self, seeds: Array, sizes: Array, known: Array | int) -> None:
+        """Note that nothing is known of these seeds beyond `known` lags."""
+        self.known[seeds], self.totals[seeds] = known, np.ones(sizes.shape[1]) @ sizes
 
     @property
     def reach(self) -> int:

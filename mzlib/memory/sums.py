@@ -101,9 +101,9 @@ class Sums:
         self.history.add(block, seeds)
 
     def add_to_sample(self, snapshot: int, values: Array, known: int) -> None:
-        place = int(self.seeds.snapshot[self.sampled].searchsorted(snapshot))
-        sizes = self.seeds.sizes(values)
-        self.sample.add(place, sizes)
+        place = self.seeds.snapshot[self.sampled].searchsorted([snapshot])
+        sizes = self.seeds.sizes(values[np.newaxis])
+        self.sample.add(place, sizes, np.ones(1))
         self.sample.end(place, sizes, known)
 
     def pieces(self) -> Pieces:
@@ -151,19 +151,22 @@ class Sums:
 
     def _add_plainly(self, block: Block, seeds: Array, near: Array, counts: Array) -> None:
         """Where seeds lie between lags, it also fills in `near`."""
-        for index, values in block.each():
-            seed = int(seeds[index])
-            sizes = self.seeds.sizes(values if counts[index] else values[:0])
-            later = self._at_later_seeds(seed, values)
-            self._trapezoid[seed + 1 : seed + 1 + len(later)] += self._later_weight[seed] * later
-            self.magnitudes.add(seed, sizes if counts[index] == 1 else counts[index] * sizes)
-            if block.is_cut[index]:
-                self.magnitudes.end(seed, sizes, self.seeds.lag_counts[seed])
-            elif block.sources.shape[1] == 1:
-                self.magnitudes.end(seed, sizes, self.seeds.range_lags)
-            if not self._lags_apart:
-                near[index, 1:] = 0
-                near[index, 1 : 1 + len(later)] = later[: NEAR - 1]
+        for some, kernels in block.batches():
+            places, is_counted = seeds[some], counts[some] > 0
+            sizes = self.seeds.sizes(kernels if is_counted.all() else kernels[is_counted])
+            self.magnitudes.add(places[is_counted], sizes, counts[some][is_counted])
+            if block.sources.shape[1] == 1 or block.is_cut.any():
+                known = np.where(
+                    block.is_cut[some], self.seeds.lag_counts[places], self.seeds.range_lags
+                )
+                self.magnitudes.end(places[is_counted], sizes, known[is_counted])
+            weights, lengths = self._later_weight[places].tolist(), block.lengths[some].tolist()
+            for index, seed in enumerate(places.tolist()):
+                later = self._at_later_seeds(seed, kernels[index, : lengths[index]])
+                self._trapezoid[seed + 1 : seed + 1 + len(later)] += weights[index] * later
+                if not self._lags_apart:
+                    near[some][index, 1:] = 0
+                    near[some][index, 1 : 1 + len(later)] = later[: NEAR - 1]
 
     def _at_later_seeds(self, seed: int, values: Array) -> Array:
         """K(φ̂(tₙ), t − tₙ) for the times t of the seeds after n, as far as the kernel reaches."""

@@ -33,14 +33,18 @@ def scipy_orbit(
     Complex states are solved as pairs of reals, on which `jacobian(time, state)` is the matrix.
     """
 
+    begun, is_real = float(times[0]), start.dtype == float
+
     def as_state(reals: Array) -> Array:
         return np.ascontiguousarray(reals).view(start.dtype)
 
     def velocity(elapsed: float, reals: Array) -> Array:
-        return rhs(times[0] + elapsed, as_state(reals)).view(float)
+        if is_real:
+            return rhs(begun + elapsed, reals)
+        return rhs(begun + elapsed, as_state(reals)).view(float)
 
     def matrix(elapsed: float, reals: Array) -> Any:
-        return jacobian(times[0] + elapsed, as_state(reals))
+        return jacobian(begun + elapsed, as_state(reals))
 
     elapsed = times - times[0]
     parts = 2 if np.iscomplexobj(start) else 1
@@ -55,6 +59,7 @@ def scipy_orbit(
     with np.errstate(all="ignore"):
         solver = scipy.integrate.DOP853(velocity, 0.0, start.view(float), **options)
     options.pop("first_step", None)
+    solver.fun = velocity
     reached, steps, steps_at_last_time = 1, 0, 0
     while reached < len(elapsed):
         with np.errstate(all="ignore"):
@@ -64,7 +69,7 @@ def scipy_orbit(
             if solver.status == "failed" or steps - steps_at_last_time > MOST_STEPS_BETWEEN_TIMES:
                 raise LostError(0, solver.t)
             due = elapsed[reached : np.searchsorted(elapsed, solver.t, "right")]
-            states = list(solver.dense_output()(due).T) if due.size else []
+            states = solver.dense_output()(due).T.copy() if due.size else due
             if not np.isfinite(states).all():
                 raise LostError(0, solver.t_old)
             if steps % _STEPS_BETWEEN_CHECKS == 0 and _is_held_back(solver, floor / tolerance):
@@ -73,7 +78,7 @@ def scipy_orbit(
                 solver.newton_tol = _NEWTON_SHARE
         if due.size:
             reached, steps_at_last_time = reached + due.size, steps
-            yield from map(as_state, states)
+            yield from states if is_real else map(as_state, states)
 
 
 def _aim(solver: Any, previous: float, time: float, longest: float) -> None:

@@ -5,8 +5,6 @@ import resource
 from contextlib import suppress
 from pathlib import Path
 
-import numpy as np
-
 from mzlib.errors import InputError
 from mzlib.inputs import systems
 from mzlib.inputs.settings.case import Case, Size
@@ -29,7 +27,7 @@ def admitted(case: Case) -> tuple[Problem, Size]:
     # Only `n` can make a problem far larger than the arrays that it is built from.
     require_memory(case, Size(1, getattr(case, "n", None) or 1, 1, is_complex=True))
     problem = systems.build(case)
-    require_memory(case, size := _size_of(problem))
+    require_memory(case, size := problem.size())
     return problem, size
 
 
@@ -90,15 +88,3 @@ def _container_limits() -> list[int]:
                     with suppress(OSError, ValueError):
                         limits += [int((_CONTROL_GROUPS / controller / folder / file).read_text())]
     return limits
-
-
-def _size_of(problem: Problem) -> Size:
-    system = problem.system
-    return Size(
-        problem.steps,
-        problem.start.size,
-        len(problem.split.modes),
-        np.iscomplexobj(problem.start),
-        is_quadratic=bool(system.quadratic_form() or system.quadratic_form_about_mean()),
-        is_linear=system.constant_jacobian() is not None,
-    )

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from mzlib.closures.catalogue import calibrate, closure_of
 from mzlib.closures.closure import UncalibratedError
@@ -14,6 +13,7 @@ from mzlib.errors import InputError
 from mzlib.inputs.building.own_closure import ARGUMENTS, model_named
 from mzlib.inputs.settings.closures import LISTED_MODELS
 from mzlib.inputs.settings.trials import checked_name
+from mzlib.numerics.threads import one_thread
 from mzlib.stages.closures import measured_run
 from mzlib.stages.keys import listing_keys
 from mzlib.stages.measurement import Measurement, case_of, warn
@@ -39,7 +39,7 @@ def closure(name: str | Callable[..., Any], *, workers: int = 1, **settings: Any
     model = model_named(name if callable(name) else checked_name(name, case), case)
     if settings.get("closures"):
         warn("`closures` is left out: only `mzlib run` ranks closed models on unseen runs.")
-    with threadpool_limits(1):
+    with one_thread():
         whole = Measurement(case, workers)
         warn(whole.announcement)
         run, table = whole.run, whole.table

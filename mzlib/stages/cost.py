@@ -14,6 +14,7 @@ from mzlib.stages import flow_cost
 SINGLE_TOLERANCE = 1e-5
 """From this `kernel.tolerance` up, kernels are stored in single precision."""
 SEEDS_TO_A_NODE = 8
+DENSE_FROM = 5
 
 
 class Work(NamedTuple):
@@ -41,6 +42,11 @@ def kernel_work(case: Case, size: Size, shards: int = 1) -> Work:
     values = seeds * _life(case, size) * size.resolved
     if case.kernel.method == "tangent" and size.is_quadratic:
         seconds = values * 8e-9
+        if size.turning > DENSE_FROM:
+            # The kernel is then a dense exponential, and rough along the run if it lasts.
+            life = min(_range(case, size), 10 / max(size.damping, 1e-9))
+            top = min(size.unknowns, size.resolved * (5 if life == _range(case, size) else 3))
+            seconds += seeds / 4 * top**2 * (life * 1e-9 + top * 5e-9)
     elif case.kernel.method == "tangent" and size.is_linear:
         seconds = seeds * 4e-5 + values * 6e-9 + size.resolved * size.unknowns * 1e-5
     elif case.kernel.method == "tangent":

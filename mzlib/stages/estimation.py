@@ -4,8 +4,8 @@ from typing import Any
 
 import xarray as xr
 from numpy.typing import ArrayLike
-from threadpoolctl import threadpool_limits
 
+from mzlib.numerics.threads import one_thread
 from mzlib.stages.chosen_kernels import checked_times, kernel_table
 from mzlib.stages.keys import listing_keys
 from mzlib.stages.measurement import Measurement, case_of, warn
@@ -35,7 +35,7 @@ def estimate(
     case, times = case_of(settings | {"closures": None}, workers), checked_times(kernel_at)
     if settings.get("closures"):
         warn("`closures` is left out: `mzlib run` ranks closed models, `mzlib.closure` gives one.")
-    with threadpool_limits(1):
+    with one_thread():
         measured = Measurement(case, workers)
         warn(measured.announcement)
         extras = Table(picture_variables(measured.run.picture))

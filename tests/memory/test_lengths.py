@@ -49,8 +49,8 @@ def test_the_chain_ladder_is_exact_for_one_shape(growth):
     )
     sizes, ladder = np.exp(growth * np.arange(120)), Magnitudes(np.arange(120) // 30, 120, 1)
     for seed, size in enumerate(sizes):
-        ladder.add(seed, size * shape[: 120 - seed])
-        ladder.end(seed, size * shape[: 120 - seed], 120 - seed)
+        ladder.add([seed], size * shape[None, : 120 - seed], 1)
+        ladder.end([seed], size * shape[None, : 120 - seed], 120 - seed)
     expected = sizes.reshape(4, 30).sum(axis=1)[:, None, None] * shape
     np.testing.assert_allclose(ladder.completed(), expected, rtol=1e-9)
 

@@ -47,6 +47,7 @@ class UserFunction:
         )
         self.reads_time = self._place is not None and may_read(self._function, self._place)
         self._is_simple = calling.rank == len(calling.shape) == 1 and not calling.has_columns
+        self._is_bare = self._place is None and not self._args and not self._parameters
         self.is_jax = False
         """Whether it has been seen to compute with JAX."""
 
@@ -65,9 +66,8 @@ class UserFunction:
 
     def __call__(self, state: Array, *others: Array, time: float = 0.0) -> Any:
         if self._is_simple and not others and not with_jax.is_loaded():
-            rows = state.reshape(-1, state.shape[-1])
-            if (found := self._quickly(rows, float(time))) is not None:
-                return found.reshape(state.shape)
+            if (found := self._quickly(state, time)) is not None:
+                return found
             self._is_simple = False
         if state.ndim > 1 and not self.calling.has_columns:
             return np.array([self(each, time=time) for each in state]).reshape(state.shape)
@@ -87,18 +87,21 @@ class UserFunction:
 
     def _quickly(self, states: Array, time: float) -> Array | None:
         """For a cheap function the guards cost more than it does. None if a result needs them."""
-        found, shape = np.empty_like(states), states.shape[1:]
-        is_bare = self._place is None and not self._args and not self._parameters
-        function = self._function if is_bare else partial(self.plain, time)
+        function = self._function if self._is_bare else partial(self.plain, float(time))
+        dtype, shape = states.dtype, states.shape[-1:]
         try:
-            for index, state in enumerate(states.copy()):
+            if states.ndim == 1:
+                result = np.array(function(states.copy()))
+                return result if result.dtype == dtype and result.shape == shape else None
+            rows = states.reshape(-1, *shape).copy()
+            for index, state in enumerate(rows):
                 result = np.asarray(function(state))
-                if result.dtype != found.dtype or result.shape != shape:
+                if result.dtype != dtype or result.shape != shape:
                     return None
-                found[index] = result
+                rows[index] = result
         except (Exception, SystemExit):
             return None
-        return found
+        return rows.reshape(states.shape)
 
     def unconverted(self, state: Array, *others: Array, time: float = 0.0) -> Any:
         calling, size = self.calling, state.shape[-1]

@@ -86,6 +86,10 @@ class Size:
     is_linear: bool = False
     is_timed: bool = False
     """Whether it depends on time other than by the input of a linear system."""
+    turning: float = 0.0
+    """Of a quadratic PDE: the radians by which dispersion turns mode 3m in a step."""
+    damping: float = 0.0
+    """And the rate, for each step, at which its first unresolved mode decays by itself."""
 
     @property
     def modes(self) -> int:

@@ -42,6 +42,16 @@ class Problem:
     def is_timed(self) -> bool:
         return not self.system.is_autonomous and self.system.constant_jacobian() is None
 
+    def size(self) -> Size:
+        system, m = self.system, len(self.split.modes)
+        size = Size(
+            self.steps, self.start.size, m, np.iscomplexobj(self.start), is_timed=self.is_timed
+        )
+        if form := system.quadratic_form() or system.quadratic_form_about_mean():
+            near, far = self.dt * form.symbol.take([m, 3 * m], mode="clip")
+            return replace(size, is_quadratic=True, turning=abs(far.imag), damping=-near.real)
+        return replace(size, is_linear=system.constant_jacobian() is not None)
+
     @classmethod
     def of_snapshots(
         cls, system: System, split: Split, observed: Observed, dt: float | None, warnings: list[str]
@@ -94,14 +104,4 @@ def _size_and_notes(case: Case) -> tuple[Size, dict[str, str]]:
     except InputError:
         # Every such case is tried before its first job, and refused there under its name.
         return Size(steps=1, unknowns=2, resolved=1), {}
-    system = problem.system
-    size = Size(
-        problem.steps,
-        problem.start.size,
-        len(problem.split.modes),
-        np.iscomplexobj(problem.start),
-        is_quadratic=bool(system.quadratic_form() or system.quadratic_form_about_mean()),
-        is_linear=system.constant_jacobian() is not None,
-        is_timed=problem.is_timed,
-    )
-    return size, problem.notes
+    return problem.size(), problem.notes

@@ -5,9 +5,10 @@ import json
 from pathlib import Path
 from typing import Any
 
-from mzlib.dynamics.full_order import Picture, Run
+from mzlib.dynamics.full_order import Run
 from mzlib.dynamics.split import Basis, Selection, Split
 from mzlib.outputs.files.netcdf import opened, read
+from mzlib.stages.picture import picture_from, picture_variables
 from mzlib.stages.table import Table, Variable
 
 
@@ -23,7 +24,7 @@ def run_table(run: Run) -> Table:
         "u": Variable(("time", "mode"), run.u, "the resolved state"),
         "subgrid": Variable(("time", "mode"), run.subgrid, "the exact subgrid term w"),
         "start": Variable(("unknown",), run.start, "the whole first state"),
-        **_picture_variables(run.picture),
+        **picture_variables(run.picture),
     }
     if isinstance(run.split, Basis):
         variables["basis"] = Variable(("unknown", "mode"), run.split.vectors, "resolved vectors")
@@ -46,10 +47,7 @@ def run_table(run: Run) -> Table:
 
 def read_run(path: Path, with_states: bool = False) -> Run:
     with opened(path) as file:
-        name, columns = _picture_names("field" in file.variables)
-        picture = Picture(
-            name == "field", read(file[f"{name}_time"]), read(file[columns]), read(file[name])
-        )
+        picture = picture_from(lambda name: read(file[name]), "field" in file.variables)
         return Run(
             _read_split(file),
             read(file["time"]),
@@ -67,21 +65,6 @@ def read_run(path: Path, with_states: bool = False) -> Run:
                 for name in getattr(file, "measures", "").split()
             },
         )
-
-
-def _picture_names(is_field: bool) -> tuple[str, str]:
-    return ("field", "x") if is_field else ("state", "variable")
-
-
-def _picture_variables(picture: Picture) -> dict[str, Variable]:
-    name, columns = _picture_names(picture.is_field)
-    return {
-        f"{name}_time": Variable((f"{name}_time",), picture.time, "time"),
-        columns: Variable((columns,), picture.columns, columns),
-        name: Variable(
-            (f"{name}_time", columns), picture.values, "the solution, thinned for plots"
-        ),
-    }
 
 
 def _read_split(file: Any) -> Split:

@@ -6,10 +6,11 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from mzlib.errors import InputError, ResultError
+from mzlib.errors import ResultError
 from mzlib.kernels.seeds import mode_sizes, mode_starts
 from mzlib.outputs.files.kernel_store import KernelStore
 from mzlib.outputs.files.netcdf import opened, read
+from mzlib.stages.chosen_kernels import seed_at
 
 
 def load(path: str | os.PathLike[str]) -> xr.Dataset:
@@ -36,7 +37,7 @@ def load_kernel(case: str | os.PathLike[str], time: float) -> xr.DataArray:
     which runs any Python file that the case names. For a flow it is the norm in each shell.
     """
     store = KernelStore(Path(case).expanduser())
-    seed = _nearest_seed(store.time, time, case)
+    seed = seed_at(store.time, time, case)
     [kernel], count = store.kernels([seed]), int(store.lag_counts[seed])
     values = np.zeros((count, len(store.modes)), np.result_type(kernel.values, float))
     values[: len(kernel.values)] = kernel.values
@@ -46,15 +47,3 @@ def load_kernel(case: str | os.PathLike[str], time: float) -> xr.DataArray:
     attrs = {"method": store.settings["kernel"]["method"], "stored_lags": len(kernel.values)}
     array = xr.DataArray(values, coords, ("lag", "mode"), "kernel", attrs)
     return array.assign_coords(time=float(store.time[seed]))
-
-
-def _nearest_seed(times: np.ndarray, time: float, case: str | os.PathLike[str]) -> int:
-    """Rounding is forgiven, but another seed's kernel is never passed off as the one asked for."""
-    nearest = np.sort(times[np.argsort(np.abs(times - time))[:2]])
-    best = int(np.abs(times - time).argmin())
-    if not abs(times[best] - time) <= 1e-3 * np.diff(times).min(initial=np.inf):
-        raise InputError(
-            f"{case}: no seed has `time` = {time:g}. "
-            f"The nearest are at {' and '.join(f'{near:.10g}' for near in nearest)}."
-        )
-    return best

@@ -1,8 +1,7 @@
 """Writes closures/test-*.nc. One job runs the truth and every model, so their times compare."""
 
-from threadpoolctl import threadpool_limits
-
 from mzlib.errors import MzlibError
+from mzlib.numerics.threads import one_thread
 from mzlib.outputs.files.closures import (
     coefficients_file,
     comparison_file,
@@ -21,7 +20,7 @@ def run(order: Order) -> None:
     known = read_coefficients(coefficients_file(order.folder))
     is_chaotic = bool(read_header(coefficients_file(order.folder))["is_chaotic"])
     try:
-        with threadpool_limits(1):
+        with one_thread():
             found = compare(order.case, measured, known, models, is_chaotic)
     except MzlibError as error:
         raise MzlibError(f"test run with {title}: {error}") from None

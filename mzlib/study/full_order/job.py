@@ -3,9 +3,8 @@
 import os
 from contextlib import nullcontext
 
-from threadpoolctl import threadpool_limits
-
 from mzlib.inputs import systems
+from mzlib.numerics.threads import one_thread
 from mzlib.outputs.files.checkpoint import CheckpointFile
 from mzlib.outputs.files.full_order import run_table
 from mzlib.outputs.files.netcdf import write_table
@@ -20,7 +19,7 @@ def run(order: Order) -> None:
     count = max(int(threads), 1) if threads.isdecimal() else 1
     problem = systems.build(order.case)
     # BLAS would take those threads too, and its sums depend on their number.
-    with threadpool_limits(1) if count > 1 else nullcontext():
+    with one_thread() if count > 1 else nullcontext():
         result = run_full_order(problem, order.arguments["keep_states"], count, checkpoint)
     write_table(order.folder / "full_order.nc", order.stamped(run_table(result)), order.settings)
     checkpoint.path.unlink(missing_ok=True)
