@@ -59,7 +59,7 @@ def scipy_orbit(
     with np.errstate(all="ignore"):
         solver = scipy.integrate.DOP853(velocity, 0.0, start.view(float), **options)
     options.pop("first_step", None)
-    solver.fun = velocity
+    solver.fun = velocity  # SciPy's own wrappers cost as much as a cheap right-hand side.
     reached, steps, steps_at_last_time = 1, 0, 0
     while reached < len(elapsed):
         with np.errstate(all="ignore"):

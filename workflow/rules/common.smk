@@ -14,6 +14,7 @@ hooks = Hooks(plan)
 JOB = job_command(plan.config)
 # Ctrl-C reaches it as SIGTERM, since a Python that is still starting would print a traceback.
 RUN_JOB = "trap 'kill $! 2>/dev/null; wait $!' INT; printf %s {params.order:q} | {JOB} & wait $!"
+RUN_JOB_ON_CORES = "; ".join(["export MZLIB_CORES={threads} OMP_NUM_THREADS=1", RUN_JOB])
 
 
 def figure_pair(files, category, label):

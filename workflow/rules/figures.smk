@@ -16,7 +16,7 @@ rule case_figures:
         mem_mb=plan.mem_mb(figures.case_figures),
         runtime=plan.runtime(figures.case_figures),
     shell:
-        "export MZLIB_CORES={threads} OMP_NUM_THREADS=1; " + RUN_JOB
+        RUN_JOB_ON_CORES
 
 
 rule sweep_figures:
