@@ -28,7 +28,9 @@ def plate(name: str, points: int = POINTS) -> dict[str, Any]:
     operators = {"mass": mass, "matrix": (sides + sides.T - 4 * whole).tocsr()}
     settings = {"system": "linear", **operators, "basis": "pod", "m": 10, "dt": DT}
     settings |= {"t_final": STEPS * DT, "quadrature": "trapezoid"}
-    spots = [(np.hypot(x - a, y - b) < 0.1).ravel() * 1.0 for a, b in ((0.3, 0.4), (0.7, 0.6))]
+    spots = [
+        np.exp(-100 * ((x - a) ** 2 + (y - b) ** 2)).ravel() for a, b in ((0.4, 0.4), (0.6, 0.5))
+    ]
     if name == "cooling":
         return settings | {"initial": spots[0]}
     loads = mass @ np.transpose(spots)

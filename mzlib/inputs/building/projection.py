@@ -79,7 +79,8 @@ class Projection:
         case, sizes = self.case, sorted({self.size, self.blocks * self.size})
         if case.reference is None or is_word(case.reference, MEAN, INITIAL):
             return None
-        if isinstance(case.reference, str) and case.reference.isalpha():
+        is_a_word = isinstance(case.reference, str) and case.reference.isalpha()
+        if is_a_word and not (case.folder / case.reference).exists():
             word = suggestion(case.reference, (MEAN, INITIAL))
             raise InputError(f"reference: `{case.reference}` is no list or file of numbers. {word}")
         values = given_state(case.reference, "reference", case.folder, lambda x: x.size in sizes)

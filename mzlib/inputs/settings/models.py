@@ -22,7 +22,7 @@ from mzlib.inputs.settings.variables import VariablesCase
 
 MEAN, INITIAL, IDENTITY = "mean", "initial", "identity"
 
-Optional = Annotated[Numbers | None, BeforeValidator(as_nothing)]
+NumbersOrNone = Annotated[Numbers | None, BeforeValidator(as_nothing)]
 
 
 def is_word(value: Any, *words: str) -> bool:
@@ -76,12 +76,12 @@ class InputSettings(Section):
 
 
 class ModelCase(VariablesCase):
-    weights: Optional = Field(
+    weights: NumbersOrNone = Field(
         None,
         description="The inner product of the projection: a positive number for each variable, a "
         "positive definite matrix, or `identity`. A `basis` takes a mass matrix by default.",
     )
-    reference: Optional = Field(
+    reference: NumbersOrNone = Field(
         None,
         description="The state from which all variables are measured: `mean` for that of the run, "
         "`initial`, or a list or file.",

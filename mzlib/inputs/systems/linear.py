@@ -11,7 +11,7 @@ from mzlib.inputs.building.operators import given_square, mass_factors, square_m
 from mzlib.inputs.building.signals import given_input
 from mzlib.inputs.building.variables import run_times, states_of_size, variables_problem
 from mzlib.inputs.settings.given import Numbers, files_named
-from mzlib.inputs.settings.models import DrivenCase, Optional
+from mzlib.inputs.settings.models import DrivenCase, NumbersOrNone
 from mzlib.inputs.systems import Problem
 from mzlib.numerics.pencil import quotient
 
@@ -22,7 +22,7 @@ class Settings(DrivenCase):
     matrix: Numbers = Field(
         description="The rows of A, or a file such as model.mat:A. A sparse one stays sparse."
     )
-    mass: Optional = Field(None, description="E, likewise. By default it is the identity.")
+    mass: NumbersOrNone = Field(None, description="E, likewise. By default it is the identity.")
 
     @model_validator(mode="after")
     def _written_shapes_agree(self) -> Self:

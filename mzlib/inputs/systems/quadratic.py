@@ -17,15 +17,19 @@ from mzlib.inputs.building.signals import given_input
 from mzlib.inputs.building.variables import run_times, states_of_size, variables_problem
 from mzlib.inputs.readers.notes import in_words
 from mzlib.inputs.settings.given import Numbers, files_named
-from mzlib.inputs.settings.models import DrivenCase, Optional
+from mzlib.inputs.settings.models import DrivenCase, NumbersOrNone
 from mzlib.inputs.systems import Problem
 
 
 class Settings(DrivenCase):
     """dx_i/dt = c_i + Σ A_ij x_j + Σ H_ijk x_j x_k + (B u)_i"""
 
-    constant: Optional = Field(None, description="c, as a list or a file. By default it is zero.")
-    matrix: Optional = Field(None, description="The rows of A, or a file. By default it is zero.")
+    constant: NumbersOrNone = Field(
+        None, description="c, as a list or a file. By default it is zero."
+    )
+    matrix: NumbersOrNone = Field(
+        None, description="The rows of A, or a file. By default it is zero."
+    )
     quadratic: Numbers = Field(
         description="H, with the equation as its first axis: n × n × n, n × n², or the "
         "n × n(n + 1)/2 of opinf. A sparse one stays sparse."

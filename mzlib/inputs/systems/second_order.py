@@ -13,7 +13,7 @@ from mzlib.inputs.building.operators import given_square, mass_factors, square_m
 from mzlib.inputs.building.signals import given_input
 from mzlib.inputs.building.variables import run_times, states_of_size, variables_problem
 from mzlib.inputs.settings.given import Numbers, files_named
-from mzlib.inputs.settings.models import DrivenCase, Optional
+from mzlib.inputs.settings.models import DrivenCase, NumbersOrNone
 from mzlib.inputs.systems import Problem
 from mzlib.numerics.factors import Factors
 from mzlib.numerics.pencil import quotient
@@ -23,7 +23,7 @@ class Settings(DrivenCase):
     """M q″ + D q′ + K q = B u(t). Each resolved coordinate is resolved with its velocity."""
 
     mass: Numbers = Field(description="The rows of M, or a file such as beam.mat:M.")
-    damping: Optional = Field(None, description="D, likewise. By default there is none.")
+    damping: NumbersOrNone = Field(None, description="D, likewise. By default there is none.")
     stiffness: Numbers = Field(description="K, likewise.")
     initial: Numbers | None = Field(
         None,
