@@ -24,6 +24,12 @@ _GAP = 1e5
 _FLOOR_RATIO = 30.0
 _MOST_FLOORS = 20
 _SLACK = 4.0
+_SWEEPS = 64
+_POWERS = 12
+# Scales further apart than this may be those of different units.
+LIKE_UNITS = 1e3
+# Scales do not fit an operator that is this many times larger in them than it has to be.
+MISFIT = 30
 
 
 def balanced_scales(spread: Spread, sizes: Array, step: float, least: Array | float = 0) -> Array:
@@ -52,6 +58,44 @@ def fastest_rate(spread: Spread, scales: Array) -> float:
     """The operator's norm in these scales, which bounds its eigenvalues."""
     rate = float((spread(scales) / scales).max())
     return rate if np.isfinite(rate) else np.inf
+
+
+def bounded_scales(spread: Spread, scales: Array, rate: float) -> Array:
+    """`scales`, raised until no variable is driven much faster than `rate`.
+
+    Beyond the reach of a source, only this tells one unit from another. A `rate` that no scales
+    can meet is doubled until some do.
+    """
+    while np.isfinite(rate):
+        raised = scales
+        for _ in range(_SWEEPS):
+            driven = spread(raised) / (_SLACK * rate)
+            if (driven <= 2 * raised).all():
+                return raised
+            raised = np.maximum(raised, driven)
+        rate *= 2
+    return scales
+
+
+def widths_for(product: Callable[[Array], Array], like: Array, step: float) -> Array:
+    """`bounded_scales` from ones, for an operator that is known only by its products."""
+    # Moves of unlike lengths and signs do not cancel in a stencil.
+    random, shape = np.random.default_rng(0), (2, like.size)
+    moves = (random.uniform(0.5, 1, shape) * random.choice([-1, 1], shape)).astype(like.dtype)
+
+    def spread(sizes: Array) -> Array:
+        return np.maximum(*(abs(product(move * sizes)) for move in moves))
+
+    ones, vector, growth = np.ones(like.size), moves[0], []
+    if (fastest := fastest_rate(spread, ones)) <= MISFIT / step:
+        return ones
+    # The power method forgets the scales.
+    for _ in range(_POWERS):
+        vector = product(vector)
+        growth.append(max(abs(vector).max(), 1e-300))
+        vector = vector / growth[-1]
+    rate = max(np.exp(np.log(growth[_POWERS // 2 :]).mean()), 1 / step)
+    return bounded_scales(spread, ones, rate) if fastest > MISFIT * rate else ones
 
 
 def _filled(spread: Spread, sizes: Array, step: float) -> Array:

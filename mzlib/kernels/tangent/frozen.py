@@ -11,6 +11,10 @@ from mzlib.errors import InputError
 from mzlib.kernels.seeds import Seeds
 from mzlib.numerics.arrays import Array
 from mzlib.numerics.propagation.krylov import Polynomial, krylov_orbit
+from mzlib.numerics.scales import LIKE_UNITS, widths_for
+
+# One difference moves variables by shares of their scales that are up to this far apart.
+_BAND = 1e3
 
 
 def frozen_at(system: System, seeds: Seeds, most: int) -> Iterator[tuple[System, Seeds]]:
@@ -50,12 +54,19 @@ class Frozen:
         @lru_cache(64)
         def image_of(vector: bytes) -> Array:
             scaled = np.frombuffer(vector, self.state.dtype)
-            return self._jacobian(self.split.unresolved(scaled * self._scales))
+            parts = _bands(scaled) if self.system.is_differenced else scaled[np.newaxis]
+            return self._jacobian(self.split.unresolved(parts * self._scales)).sum(axis=0)
 
+        def product(scaled: Array) -> Array:
+            return self.split.unresolved(image_of(scaled.tobytes())) / self._scales
+
+        # The run gives no scale to a variable that it does not reach, though a kernel may.
+        is_unlike = self.scale_range > LIKE_UNITS
+        widths = widths_for(product, self.state, lag_step) if is_unlike else np.ones(1)
         return krylov_orbit(
-            Polynomial(lambda v: self.split.unresolved(image_of(v.tobytes())) / self._scales),
-            self.forcing,
-            lambda v: self.split.resolved(image_of(v.tobytes())),
+            Polynomial(product).widened(widths),
+            self.forcing / widths,
+            lambda v: self.split.resolved(image_of((v * widths).tobytes())),
             lag_step,
             lags,
             tolerance,
@@ -73,3 +84,12 @@ class Frozen:
             lags,
             tolerance,
         )
+
+
+def _bands(scaled: Array) -> Array:
+    """Parts (part, n) that sum to a vector, whose entries are below 1 until it outgrows the scales.
+
+    A difference along all of it would then move the other variables by less than they round.
+    """
+    levels = (np.log(np.maximum(abs(scaled), 1)) / np.log(_BAND)).astype(int)
+    return scaled * (levels == np.unique(levels)[:, np.newaxis])

@@ -14,15 +14,15 @@ from mzlib.numerics.propagation.arnoldi import Arnoldi, Operator
 from mzlib.numerics.propagation.dense import propagator, repeated
 from mzlib.numerics.propagation.krylov import Polynomial, Space, TooStiffError, krylov_orbit
 from mzlib.numerics.propagation.shift_invert import ShiftInvert
-from mzlib.numerics.scales import balanced_scales, fastest_rate
+from mzlib.numerics.scales import LIKE_UNITS, MISFIT, balanced_scales, bounded_scales, fastest_rate
 
 # Rows up to which a dense exponential is taken at once, and beyond which it does not fit.
 ALWAYS_DENSE = 200
 NEVER_DENSE = 4000
+# Rows up to which it is also taken if the units are in doubt, since it needs no scales.
+DENSE_IN_DOUBT = 500
 # Below this ‖A‖ · step, products are cheaper than factors, which may fill in.
 STIFF_NORM = 30
-# Scales that differ by more than this are taken from a trial of the orbit itself.
-LIKE_UNITS = 1e3
 _TRIAL_STATES = 16
 _RESPONSE_SIZES = (8, 14, 22, 32, 44, 58, 76, 100, 130, 170, 220, 280)
 
@@ -78,6 +78,8 @@ class Exponential:
         self, start: Array, observe: Operator | None, step: float, count: int, tolerance: float
     ) -> Array:
         """(count, output), or whole states without `observe`. An overflow is not finite."""
+        if not self._is_dense and self._size <= min(DENSE_IN_DOUBT, NEVER_DENSE):
+            self._is_dense = self._contradicts(np.ones(self._size), step, LIKE_UNITS)
         if not self._is_dense:
             if not start.any():
                 return np.tile(observe(start) if observe else start, (count, 1))
@@ -129,6 +131,7 @@ class Exponential:
             or max(scales.max() / scales.min(), rates.max() / np.median(rates)) <= LIKE_UNITS
         ):
             return scales
+        # Unlike scales are taken from a trial of the orbit itself.
         longer = step * max(1, (count - 1) / _TRIAL_STATES)
         trial = self._krylov_orbit(start, None, longer, min(count, _TRIAL_STATES + 1), 1e-3, scales)
         return self._balanced(abs(trial[np.isfinite(trial).all(axis=1)]).max(axis=0), step)
@@ -140,8 +143,23 @@ class Exponential:
             duals = self._duals
             reach = sizes.max() if duals is None else np.linalg.norm(duals.T * sizes, axis=1)
             sizes = np.maximum(sizes, (abs(self._basis) * reach).max(axis=1))
-        scales = balanced_scales(self._links.__matmul__, sizes, step)
+        spread = self._links.__matmul__
+        scales = balanced_scales(spread, sizes, step)
+        if self._contradicts(scales, step, MISFIT):
+            scales = bounded_scales(spread, scales, max(self._own_rate, 1 / step))
         return scales / scales.max()
+
+    def _contradicts(self, scales: Array, step: float, factor: float) -> bool:
+        """Whether the matrix is so many times larger in these scales than it has to be."""
+        return fastest_rate(self._links.__matmul__, scales) > factor * max(self._own_rate, 1 / step)
+
+    @cached_property
+    def _own_rate(self) -> float:
+        """A norm that no unit changes: of the geometric means of opposite entries."""
+        roots = (
+            sparse.csr_array(self._links) if sparse.issparse(self._links) else self._links
+        ) ** 0.5
+        return float((roots * roots.T).sum(axis=1).max())
 
     def _krylov_orbit(
         self,

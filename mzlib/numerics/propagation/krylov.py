@@ -19,6 +19,10 @@ _MOST_SUBSTEPS = 2**24
 _WEAKEST = 1e-7
 # Norms square their entries.
 _OVERFLOW = 1e140
+# Variables that outgrow their scales would hide the errors of all others. So a space is left when
+# the state has grown by the first factor, and scales are widened when it has by the second.
+_MOST_GROWTH = 1e4
+_OUTGROWN = 1e2
 
 
 class Space(Protocol):
@@ -27,6 +31,9 @@ class Space(Protocol):
     @property
     def rounding(self) -> float:
         """The error, relative to the state, below which no space of this kind can get."""
+
+    def widened(self, factors: Array) -> "Space":
+        """The same for states whose scales are these `factors` (n,) larger."""
 
     def midway(self, done: int, left: int) -> "Space":
         """The kind that suits an orbit with so many steps behind it and before it."""
@@ -48,6 +55,9 @@ class Polynomial:
 
     product: Operator
     rounding: float = 1e-14
+
+    def widened(self, factors: Array) -> "Polynomial":
+        return Polynomial(lambda vector: self.product(vector * factors) / factors, self.rounding)
 
     def midway(self, done: int, left: int) -> "Polynomial":
         return self
@@ -118,6 +128,9 @@ class _March:
     gains: Array | float = 0.0
     products: int = 0
     reach: int = 256
+    # How far each variable's scale has been widened. `state` is in the wider ones.
+    widths: Array | None = None
+    first_norm: float = 0.0
 
     def has_vanished(self) -> bool:
         return bool(abs(self.state).max() <= _VANISHED * self.largest_state)
@@ -125,15 +138,20 @@ class _March:
     def advance(self, step: float, left: int, total: int) -> Array:
         """Move on as far as one space allows, and return the outputs at the steps passed."""
         norm = np.linalg.norm(self.state)
-        space = self.space.midway(total - left, left)
+        self.first_norm = self.first_norm or float(norm)
+        widths = 1.0 if self.widths is None else self.widths
+        space = self.space if self.widths is None else self.space.widened(self.widths)
+        space = space.midway(total - left, left)
         basis = Arnoldi(space.operator(step), self.state, _SIZES[-1])
         wanted = min(left, 4 * self.reach)
         observed: list[Array] = []
         for size in _SIZES:
             basis.grow_to(size)
-            if not (norm < _OVERFLOW and np.isfinite(basis.hessenberg).all()):
+            if not (norm * np.max(widths) < _OVERFLOW and np.isfinite(basis.hessenberg).all()):
                 return np.array([np.nan])
-            observed += [self.observe(vector) for vector in basis.vectors[len(observed) : size]]
+            observed += [
+                self.observe(widths * each) for each in basis.vectors[len(observed) : size]
+            ]
             self.gains = np.maximum(self.gains, self._sizes(np.array(observed)).max(axis=0))
             weights, errors = (norm * each for each in space.orbit(basis, step, wanted + 1))
             outputs = weights @ np.array(observed[: basis.size])
@@ -141,7 +159,9 @@ class _March:
             peaks = np.maximum(np.maximum.accumulate(self._sizes(outputs)), self.peaks)
             is_sound = (errors <= self._allowed(states, peaks, total)) & np.isfinite(states)
             passed = int(np.logical_and.accumulate(is_sound[1:]).sum())
-            if passed == wanted or basis.is_invariant:
+            within = int((states[1:] <= _MOST_GROWTH * max(float(norm), self.first_norm)).sum())
+            is_outgrown, passed = passed > within, min(passed, within)
+            if passed == wanted or basis.is_invariant or is_outgrown:
                 break
         self.products += basis.size
         if passed == 0 and basis.is_invariant and not np.isfinite(states[1]):
@@ -151,7 +171,16 @@ class _March:
             self.largest_state = max(self.largest_state, states[passed])
             self.peaks = peaks[passed]
             self.reach = max(passed, 8)
+            if states[passed] > _OUTGROWN * self.first_norm:
+                # Several lags, since one may find a variable on a node.
+                some = np.unique(np.linspace(1, passed, 8).astype(int))
+                self._widen(abs(weights[some] @ basis.vectors[:-1]).max(axis=0))
         return outputs[1 : passed + 1]
+
+    def _widen(self, reached: Array) -> None:
+        factors = np.maximum(reached * np.sqrt(reached.size) / self.first_norm, 1)
+        self.widths = factors if self.widths is None else self.widths * factors
+        self.state, self.gains, self.largest_state = self.state / factors, 0.0, self.first_norm
 
     def _sizes(self, outputs: Array) -> Array:
         return abs(outputs) if self.each_output else abs(outputs).max(axis=1, keepdims=True)

@@ -51,6 +51,9 @@ class ShiftInvert:
         scaled._most_stretch = calm
         return scaled
 
+    def widened(self, factors: Array) -> Self:
+        return self.in_scales(self._scales * factors, self._may_ring)
+
     def midway(self, done: int, left: int) -> Self:
         """What is quick has died out by now, so the shift grows with the lag, short of any wave."""
         if left < _LONG:
