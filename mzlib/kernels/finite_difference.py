@@ -1,6 +1,7 @@
 """The paper's recipe: one nudged solve of the pseudo orthogonal equation for each seed."""
 
 from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 
@@ -19,6 +20,10 @@ ORBIT_ERROR = 1e-7
 # Seeds advance together up to this many state values, which still fit in the cache.
 BATCH_VALUES = 4096
 KERNEL_VALUES = 4_000_000
+LARGEST_MISS = 1e-2
+SAMPLES = 8
+# Of the scales, the nudge that the recipe's own is checked against.
+SIDE_STEP = 1e-6
 
 NOT_SMALL = (
     "The finite-difference nudge does not stay small beside the state, so its kernel is not a "
@@ -72,7 +77,29 @@ class Kernel(Method):
         size = np.linalg.norm(state if self.run.split.origin is None else system.scales(state))
         if system.constant_jacobian() is None and 0 < size < 100 * drift:
             return NOT_SMALL
-        return LOST_IN_ROUNDING if abs(kernel[0] - first).max() > 1e-2 * self._peak else ""
+        miss = abs(kernel[0] - first).max()
+        # The first seeds may have no kernel at all, and then `_peak` is only rounding.
+        if miss <= LARGEST_MISS * self._peak or miss <= LARGEST_MISS * self._peak_of_run:
+            return ""
+        # At a kink it is the derivative that errs, by taking the mean of two slopes.
+        miss = abs(kernel[0] - self._one_sided(system, state)).max()
+        return "" if miss <= LARGEST_MISS * self._peak else LOST_IN_ROUNDING
+
+    @cached_property
+    def _peak_of_run(self) -> float:
+        """The largest kernel at lag zero among a few seeds."""
+        run, peak = self.run, 0.0
+        for snapshot in np.linspace(0, len(run.time) - 1, SAMPLES).astype(int):
+            system = self.system.at(float(run.time[snapshot]))
+            state = run.split.lift(run.u[snapshot])
+            peak = max(peak, abs(system.kernel_at_lag_zero(state, run.split)).max())
+        return peak
+
+    def _one_sided(self, system: System, state: Array) -> Array:
+        """The kernel at lag zero, by a nudge that suits the scale of each variable."""
+        forcing = self.run.split.unresolved(system.rhs(state))
+        step = SIDE_STEP / (abs(forcing / system.scales(state)).max() or 1.0)
+        return system.subgrid(state + step * forcing, self.run.split) / step
 
 
 def _blow_up(time: float, lost: LostError) -> BlowUpError:
