@@ -32,7 +32,7 @@ def test_a_derivative_that_fails_is_named(term):
 
 
 @pytest.mark.parametrize(
-    "term", [lambda y, z: np.exp(y) - 1, lambda y, z: y**3, lambda y, z: y * abs(y) + abs(z)]
+    "term", [lambda y, z: np.exp(y) - 1, lambda y, z: y**3, lambda y, z: y * abs(y) + z]
 )
 def test_a_sound_one_is_not(term):
     assert not said(with_term(term))
