@@ -44,7 +44,7 @@ class KernelSettings(Section):
         "auto", description="How many jobs share the seeds. `auto` goes by the estimated cost."
     )
     keep_mb: NonNegative = Field(
-        8,
+        3,
         description="Megabytes of solved kernels that the shards keep in all. `load_kernel` solves "
         "any other anew.",
     )

@@ -37,7 +37,11 @@ def creating(path: Path) -> Iterator[Any]:
 
 def fill(file: Any, table: Table, settings: dict[str, Any]) -> None:
     for name, variable in table.variables.items():
-        declare(file, name, variable)[...] = as_real(variable.values)
+        values = np.asarray(variable.values)
+        # Only zeros, as in the noise of a resolved start, repay the time to compress them.
+        is_sparse = values.size > 1000 and 2 * np.count_nonzero(values) < values.size
+        options = {"compression": "zlib", "complevel": 1, "shuffle": False} if is_sparse else {}
+        declare(file, name, variable, **options)[...] = as_real(values)
     file.setncatts(table.header(settings))
 
 

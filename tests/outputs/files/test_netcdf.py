@@ -7,7 +7,7 @@ import pytest
 import xarray as xr
 
 import mzlib
-from mzlib.outputs.files.netcdf import creating, declare, fill, opened, read
+from mzlib.outputs.files.netcdf import creating, declare, fill, opened, read, write_table
 from mzlib.stages.table import Table, Variable
 
 VALUES = np.random.default_rng(0).normal(size=(5, 4, 6)).view(complex)
@@ -52,3 +52,13 @@ def test_a_flipped_bit_in_a_complex_value_is_found(path):
     path.write_bytes(content)
     with pytest.raises(mzlib.MzlibError, match="damaged"):
         mzlib.load(path)
+
+
+def test_a_table_of_zeros_takes_little_room_and_comes_back(tmp_path):
+    values = np.zeros((4000, 64), complex)
+    values[:3] = 1 + 2j
+    table = Table({"noise": Variable(("time", "mode"), values, "F")}, {})
+    write_table(tmp_path / "zeros.nc", table, {})
+    assert (tmp_path / "zeros.nc").stat().st_size < values.nbytes / 20
+    with opened(tmp_path / "zeros.nc") as file:
+        np.testing.assert_array_equal(read(file["noise"]), values)
