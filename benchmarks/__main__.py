@@ -1,6 +1,6 @@
 """`make benchmark`"""
 
-from benchmarks import comparison, general, hot_loop, page, two_cores
+from benchmarks import comparison, finite_elements, general, hot_loop, page, two_cores
 
 page.main(
     "python -m benchmarks",
@@ -9,6 +9,7 @@ page.main(
         "untuned": comparison.untuned_cases,
         "functions": general.functions,
         "pdes": general.pdes,
+        "plate": finite_elements.report,
         "start": comparison.start_up,
         "cores": two_cores.kernel_stage,
         "paper": two_cores.whole_paper,
