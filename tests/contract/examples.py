@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.linalg import block_diag
 
+from tests.contract.truth import states_of
+
 # MZLIB_EXAMPLES=100 runs a hundred times as many.
 MULTIPLE = int(os.environ.get("MZLIB_EXAMPLES", "1"))
 
@@ -69,11 +71,24 @@ def position_velocity(random, size):
     return matrix
 
 
+def stiff(random, size):
+    """Its slowest mode lasts some steps, or a short chain would soon be only rounding."""
+    matrix = chain(size, 1, -2, 1) * 10 ** random.uniform(1, 2.5)
+    return matrix + max(-np.linalg.eigvalsh(matrix).max() - 1.5, 0) * np.eye(size)
+
+
+def with_a_rest(example):
+    """A POD basis that holds the whole run leaves only rounding as w and as the noise."""
+    strengths = np.linalg.svd(states_of(example), compute_uv=False)
+    most = int((strengths > 1e-6 * strengths[0]).sum()) - 1
+    return replace(example, split=example.split | {"m": min(example.split["m"], max(most, 1))})
+
+
 # Each gives dt · A.
 KINDS = {
     "mixing": lambda random, size: 0.2 * mixing(random, size) - 0.15 * np.eye(size),
     "heat": lambda random, size: chain(size, 1, -2, 1) * 10 ** random.uniform(-2, 0),
-    "stiff": lambda random, size: chain(size, 1, -2, 1) * 10 ** random.uniform(1, 2.5),
+    "stiff": stiff,
     "modal": modal,
     "position-velocity": position_velocity,
     "non-normal": lambda random, size: chain(size, 1, -1, 0.02) * 10 ** random.uniform(-1, 1),
@@ -121,4 +136,5 @@ def draw(seed, sizes):
     dt = float(random.choice([1e-6, 0.05, 200]))
     matrix = KINDS[kind](random, size) / dt
     name = f"{seed}: {kind}, n = {size}, {start} start, {way} {m}, units {unit}, dt = {dt}"
-    return Example(name, matrix, values.astype(matrix.dtype), split, 10.0**powers, dt, 12, 4)
+    example = Example(name, matrix, values.astype(matrix.dtype), split, 10.0**powers, dt, 12, 4)
+    return with_a_rest(example) if way == "pod" else example
