@@ -14,7 +14,7 @@ from mzlib.numerics.propagation import exponential
 from mzlib.numerics.propagation.exponential import Exponential
 from mzlib.stages.kernel import method_for
 from tests.cases import full_run, miss
-from tests.contract.examples import chain, draw
+from tests.contract.examples import KINDS, chain, draw
 from tests.contract.forms import ROUTES, function, settings_of, snapshots
 from tests.contract.test_contract import assert_close, assert_contract
 from tests.contract.truth import Truth, stepped
@@ -59,6 +59,18 @@ def test_no_unit_moves_the_orbit_of_a_long_chain(powers, rate, never_dense, monk
     stated = sparse.csr_array(units[:, None] * matrix / units)
     found = Exponential(stated).orbit(units * start, None, 1, 100, 1e-8)
     assert miss(found / units, stepped(matrix, start, 1, 100)) < 1e-8
+
+
+@pytest.mark.parametrize("seed", [5, 6, 13, 17, 38])
+def test_factors_follow_the_scales_as_an_orbit_spreads(seed, monkeypatch):
+    monkeypatch.setattr(exponential, "NEVER_DENSE", 0)
+    random = np.random.default_rng(seed)
+    matrix = list(KINDS.values())[seed % len(KINDS)](random, 260)
+    units = 10 ** (14 * random.uniform(-1, 1, 260))
+    start = np.eye(260, dtype=matrix.dtype)[random.integers(260)]
+    stated = sparse.csr_array(units[:, None] * matrix / units)
+    found = Exponential(stated).orbit(units * start, None, 1, 30, 1e-8)
+    assert miss(found / units, stepped(matrix, start, 1, 30)) < 1e-8
 
 
 def estimate(**settings):

@@ -23,6 +23,7 @@ NEVER_DENSE = 4000
 DENSE_IN_DOUBT = 500
 # Below this ‖A‖ · step, products are cheaper than factors, which may fill in.
 STIFF_NORM = 30
+_TAIL = 1e-8
 _TRIAL_STATES = 16
 _RESPONSE_SIZES = (8, 14, 22, 32, 44, 58, 76, 100, 130, 170, 220, 280)
 
@@ -146,7 +147,12 @@ class Exponential:
         spread = self._links.__matmul__
         scales = balanced_scales(spread, sizes, step)
         if self._contradicts(scales, step, MISFIT):
-            scales = bounded_scales(spread, scales, max(self._own_rate, 1 / step))
+            # No floor fits, so take one that lies below the smallest unit that the entries betray.
+            rate = max(self._own_rate, 1 / step)
+            floor = (
+                _TAIL * sizes.max() * rate / max(fastest_rate(spread, np.ones(self._size)), rate)
+            )
+            scales = bounded_scales(spread, np.maximum(sizes, floor), rate)
         return scales / scales.max()
 
     def _contradicts(self, scales: Array, step: float, factor: float) -> bool:

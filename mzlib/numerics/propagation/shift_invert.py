@@ -12,6 +12,7 @@ from mzlib.numerics.factors import sparse_lu
 from mzlib.numerics.pencil import Pencil
 from mzlib.numerics.propagation.arnoldi import Arnoldi, Operator
 from mzlib.numerics.propagation.dense import dense_orbit, propagator
+from mzlib.numerics.scales import LIKE_UNITS
 
 _FEWER_VECTORS = 3
 _MOST_FACTORS = 6
@@ -37,7 +38,7 @@ class ShiftInvert:
         self._mass = matrix.mass.matrix if isinstance(matrix, Pencil) else None
         self._matrix = sparse.csc_array(matrix if self._mass is None else matrix.matrix)
         self._excluded, self._duals = excluded, excluded if duals is None else duals
-        self._solvers: dict[float, Operator] = {}
+        self._solvers: dict[float, tuple[Array, Operator]] = {}
         self._scales = np.ones(matrix.shape[0])
         self._may_ring, self._stretch, self._most_stretch = False, 1.0, 1.0
 
@@ -64,11 +65,16 @@ class ShiftInvert:
         return stretched
 
     def operator(self, step: float) -> Operator:
-        if (shift := _shift(self._stretch * step)) not in self._solvers:
+        if (shift := _shift(self._stretch * step)) in self._solvers:
+            # Pivots that suit other scales lose the digits of some variables.
+            ratios = self._scales / self._solvers[shift][0]
+            if ratios.max() > LIKE_UNITS * ratios.min():
+                del self._solvers[shift]
+        if shift not in self._solvers:
             if len(self._solvers) == _MOST_FACTORS:
                 del self._solvers[next(iter(self._solvers))]
-            self._solvers[shift] = self._solver(shift)
-        solve = self._solvers[shift]
+            self._solvers[shift] = self._scales, self._solver(shift)
+        solve = self._solvers[shift][1]
         return lambda state: solve(state * self._scales) / self._scales
 
     def orbit(self, basis: Arnoldi, step: float, count: int) -> tuple[Array, Array]:
