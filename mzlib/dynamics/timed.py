@@ -1,7 +1,7 @@
 """A system that is given by a function of the state and of time."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
@@ -11,6 +11,7 @@ from mzlib.dynamics.function_system import FunctionSystem
 from mzlib.dynamics.split import Split
 from mzlib.dynamics.system import System
 from mzlib.numerics.arrays import Array
+from mzlib.numerics.halving import LostError
 from mzlib.numerics.scipy_solvers import scipy_orbit
 from mzlib.numerics.steppers import Map
 
@@ -25,6 +26,8 @@ class Timed(System):
     """Its functions take `time` by name. They are frozen at one, where scales are measured."""
     is_additive: bool = False
     """Whether time only adds a term, so that neither w nor the Jacobian depends on it."""
+    knots: Array = field(default_factory=lambda: np.zeros(0))
+    """The rising times at which it is known to bend, as a table does."""
 
     @property
     def is_autonomous(self) -> bool:
@@ -64,22 +67,48 @@ class Timed(System):
     def orbit(
         self, start: Array, times: Array, tolerance: float, origin: Array | None = None
     ) -> Iterator[Array]:
-        """No step is longer than a gap between `times`, or a state at rest would miss a pulse."""
+        """No step is longer than a gap between `times` or knots, or it could miss a pulse."""
         function: Any = self.typical.function
+        edges, longest_steps = _legs(times, self.knots)
         speeds = np.zeros(start.size)
         with np.errstate(all="ignore"):
-            for time in times[:: 1 + len(times) // _SAMPLED_TIMES] if not start.all() else ():
-                speeds = np.fmax(speeds, abs(function(start, time=time)))
+            for some in (times, (edges[:-1] + edges[1:]) / 2) if not start.all() else ():
+                for time in some[:: 1 + len(some) // _SAMPLED_TIMES]:
+                    speeds = np.fmax(speeds, abs(function(start, time=time)))
         system, negligible = self.typical.sized_for(start, speeds, times[1] - times[0], tolerance)
-        return scipy_orbit(
-            lambda time, state: function(state, time=time),
-            lambda time, state: frozen(system, time).real_jacobian(state),
-            start,
-            times,
-            tolerance,
-            negligible,
-            longest_step=np.diff(times).max() * (1 + 1e-9),
-        )
+        yield start
+        reached = times.searchsorted(edges, "right")
+        for leg, longest_step in enumerate(longest_steps):
+            due = times[reached[leg] : reached[leg + 1]]
+            states = scipy_orbit(
+                lambda time, state: function(state, time=time),
+                lambda time, state: frozen(system, time).real_jacobian(state),
+                start,
+                np.union1d(due, edges[leg : leg + 2]),
+                tolerance,
+                negligible,
+                longest_step=longest_step,
+            )
+            try:
+                for place, start in enumerate(states):
+                    if 0 < place <= len(due):
+                        yield start
+            except LostError as lost:
+                raise LostError(0, lost.elapsed + edges[leg] - times[0]) from None
+
+
+def _legs(times: Array, knots: Array) -> tuple[Array, Array]:
+    """The edges of the stretches whose knots lie about equally close, and the longest step in each.
+
+    A step spans under two gaps between knots, so that some stage of it falls within every gap.
+    """
+    gap = np.diff(times).max() * (1 + 1e-9)
+    within = knots[knots.searchsorted(times[0], "right") : knots.searchsorted(times[-1])]
+    edges = np.union1d(times[[0, -1]], within)
+    # The offset keeps round ratios away from the border between two levels.
+    halvings = np.floor(np.log2(gap / np.diff(edges)) + 0.3).clip(0)
+    firsts = np.flatnonzero(np.diff(halvings, prepend=-1))
+    return np.r_[edges[firsts], edges[-1]], gap / 2 ** halvings[firsts]
 
 
 def frozen(system: FunctionSystem, time: float) -> FunctionSystem:

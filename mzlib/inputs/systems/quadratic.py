@@ -57,7 +57,9 @@ def build(case: Settings) -> Problem:
     times = run_times(case, known)
     inputs, signal = given_input(case.input, folder, size, times) if case.input else (None, None)
     tensor = Tensor.of(Operators(constant, matrix, terms, inputs, signal))
-    system: System = Timed(frozen(tensor, times[0]), is_additive=True) if signal else tensor
+    system: System = tensor
+    if signal:
+        system = Timed(frozen(tensor, times[0]), is_additive=True, knots=signal.knots)
     arrays: list[Any] = [constant, matrix, terms, inputs]
     return variables_problem(case, system, known, any(map(np.iscomplexobj, arrays)))
 
