@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from mzlib.errors import InputError
+from mzlib.inputs.readers.contents import read_contents
 from mzlib.inputs.readers.matrices import (
     Fits,
     Part,
@@ -50,6 +51,14 @@ def given_array(value: Any, setting: str, folder: Path, fits: Fits = anything) -
         return read_array(source[0], setting, fits, source[1])
     with for_setting(setting):
         return array_of(_in_memory(value))
+
+
+def given_headings(value: Any, folder: Path) -> tuple[str, ...]:
+    """Of a DataFrame, or of a table that has been read once. Other arrays have none."""
+    if not (source := _in_a_file(value, folder)):
+        return tuple(map(str, getattr(value, "columns", ())))
+    contents = read_contents(source[0].path)
+    return contents.table(source[0].name)[0].headings if contents.sheets else ()
 
 
 def is_square(matrix: Array) -> bool:

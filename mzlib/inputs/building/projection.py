@@ -83,7 +83,8 @@ class Projection:
         if is_a_word and not (case.folder / case.reference).exists():
             word = suggestion(case.reference, (MEAN, INITIAL))
             raise InputError(f"reference: `{case.reference}` is no list or file of numbers. {word}")
-        values = given_state(case.reference, "reference", case.folder, lambda x: x.size in sizes)
+        given = self._ordered(case.reference)
+        values = given_state(given, "reference", case.folder, lambda x: x.size in sizes)
         if values.size not in sizes or (values.ndim > 1 and values.shape != self.shape):
             raise InputError(
                 f"reference: it has {in_words(values.shape)} numbers, but the state has "
@@ -101,7 +102,8 @@ class Projection:
         if case.weights is None or is_word(case.weights, IDENTITY):
             return None
         shapes = (size,), self.shape, (size, size)
-        matrix = given_state(case.weights, "weights", case.folder, lambda x: x.shape in shapes)
+        given = self._ordered(case.weights)
+        matrix = given_state(given, "weights", case.folder, lambda x: x.shape in shapes)
         if matrix.shape not in shapes:
             raise InputError(
                 f"weights: it has {in_words(matrix.shape)} numbers. Give {in_words(self.shape)}, "
@@ -115,6 +117,20 @@ class Projection:
                 "such as the volumes of cells, or a mass matrix."
             )
         return Weights(matrix)
+
+    def _ordered(self, values: Any) -> Any:
+        """A DataArray with its axes and labels in the state's order, if the state is one too."""
+        state: Any = self.case.snapshots.values if self.case.snapshots else self.case.initial
+        axes = getattr(values, "dims", ())
+        if not axes or not set(axes) <= set(getattr(state, "dims", ())):
+            return values
+        for axis in set(axes) & set(values.indexes) & set(state.indexes):
+            own, wanted = values.indexes[axis], state.indexes[axis]
+            if own.is_unique and len(own) == len(wanted):
+                places = np.empty(len(own), int)
+                places[wanted.argsort()] = own.argsort()
+                values = values.isel({axis: places})
+        return values.transpose(*(axis for axis in state.dims if axis in axes))
 
     @cached_property
     def _plain(self) -> tuple[Selection | Basis, list[str]]:

@@ -1,5 +1,6 @@
 """From the setting `input` to B and u(t)."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,12 +9,13 @@ from typing import Any
 import numpy as np
 
 from mzlib.errors import InputError
-from mzlib.inputs.building.given import given_matrix
-from mzlib.inputs.building.user_function import as_numbers, function_and_file
+from mzlib.inputs.building.given import given_headings, given_matrix
+from mzlib.inputs.building.user_function import as_numbers, function_and_file, not_past
 from mzlib.inputs.readers.formula import evaluate_in_time
 from mzlib.inputs.readers.functions import user_failure
 from mzlib.inputs.readers.notes import in_words
 from mzlib.inputs.readers.reference import Reference
+from mzlib.inputs.readers.tables.headings import TIME_NAMES, plain_name
 from mzlib.inputs.readers.variable import for_setting
 from mzlib.inputs.settings.models import InputSettings, formulas_in, names_a_function
 from mzlib.numerics.arrays import Array
@@ -34,16 +36,17 @@ def given_input(
             f"input.matrix: it is {in_words(matrix.shape)}, but needs {size} rows, one for each "
             "equation, and a column for each input."
         )
-    signal = _signal(settings.signal, folder, matrix.shape[1])
+    end = min(times[-1], float(f"{times[-1]:.15g}"))
+    signal = _signal(settings.signal, folder, matrix.shape[1], end)
     signal.values(np.r_[times[-1], times[:: 1 + len(times) // _CHECKED_TIMES]])
     return matrix if isinstance(matrix, np.ndarray) else matrix.toarray(), signal
 
 
-def _signal(value: Any, folder: Path, count: int) -> Signal:
+def _signal(value: Any, folder: Path, count: int, end: float) -> Signal:
     if callable(value):
-        return Signal(_Function(value, count))
+        return Signal(_Function(value, count, end))
     if names_a_function(value):
-        return Signal(_Function(Reference.parse(value, folder.absolute()), count))
+        return Signal(_Function(Reference.parse(value, folder.absolute()), count, end))
     if formulas := formulas_in(value):
         if len(formulas) != count:
             raise InputError(
@@ -60,6 +63,7 @@ def _signal(value: Any, folder: Path, count: int) -> Signal:
             f"{_SETTING}: the table is {in_words(table.shape)}. It needs two or more rows of "
             f"{count + 1} real numbers: the time, and a value for each column of `input.matrix`."
         )
+    _check_time_is_first(given_headings(value, folder)[-count - 1 :])
     if (goes_back := np.diff(table[:, 0]) < 0).any():
         raise InputError(
             f"{_SETTING}: its first column must be the time, but that goes back after "
@@ -67,6 +71,17 @@ def _signal(value: Any, folder: Path, count: int) -> Signal:
         )
     columns = np.ascontiguousarray(table.T)
     return Signal(_Table(columns[0], columns[1:]), columns[0])
+
+
+def _check_time_is_first(headings: tuple[str, ...]) -> None:
+    """An input that only rises would pass for the time. A capital T is more often a temperature."""
+    names = [plain_name(heading) for heading in headings]
+    for heading, name in zip(headings[1:], names[1:], strict=True):
+        if name in TIME_NAMES and names[0] not in TIME_NAMES and not re.match(r"T\b", heading):
+            raise InputError(
+                f"{_SETTING}: its first column must be the time, but is headed `{headings[0]}`, "
+                f"and a later one `{heading}`. Put the times first, under the heading `t`."
+            )
 
 
 @dataclass(frozen=True)
@@ -103,19 +118,19 @@ class _Table:
 
 
 class _Function:
-    def __init__(self, source: Reference | Callable[..., Any], count: int) -> None:
-        self._source, self._count = source, count
+    def __init__(self, source: Reference | Callable[..., Any], count: int, end: float) -> None:
+        self._source, self._count, self._end = source, count, end
         self._function, self._path = function_and_file(source, _SETTING)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _Function, (self._source, self._count)
+        return _Function, (self._source, self._count, self._end)
 
     def __call__(self, times: Array) -> Array:
         return np.array([self._at(time) for time in times.tolist()], float)
 
     def _at(self, time: float) -> Array:
         try:
-            result = self._function(time)
+            result = self._function(not_past(self._end, time))
         except (Exception, SystemExit) as error:
             raise user_failure(error, _SETTING, self._path) from None
         values = as_numbers(result, "biuf")

@@ -34,8 +34,9 @@ def time_place(
     count, names = len(arguments), _positional(signature)
     leading = [name for name in names[: count + 1] if name not in parameters]
     places = [place for place, name in enumerate(leading) if name.lower() in TIME_NAMES]
-    # A function that can do without the time gets none, unless `args` would land in its place.
-    if not fault(count) and not (args and places):
+    # A function that can do without the time gets none, unless `args` could land in its place.
+    has_room = len(leading) > count and not fault(count + 1)
+    if not fault(count) and not (args and (places or has_room)):
         return None
     takes = f"{setting}: it takes ({', '.join(signature.parameters)})"
     if fault(count + 1):

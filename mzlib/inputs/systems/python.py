@@ -133,4 +133,5 @@ def _function(case: Settings, setting: str, **calling: Any) -> UserFunction:
     source = getattr(case, setting)
     if isinstance(source, str):
         source = Reference.parse(source, case.folder.absolute())
-    return UserFunction(source, setting, Calling(case.parameters, case.args, **calling))
+    end = case.t_final or np.inf
+    return UserFunction(source, setting, Calling(case.parameters, case.args, end=end, **calling))

@@ -5,6 +5,7 @@ import pickle
 
 import numpy as np
 import pytest
+import xarray as xr
 
 import mzlib
 from mzlib.errors import InputError
@@ -137,6 +138,8 @@ def test_a_batch_is_one_call():
         (case(lambda a, b: b), r"rhs: it takes \(a, b\), which could be read in two ways"),
         (case(lambda t, time: t), "two ways"),
         (case(lambda x, T: x), "two ways"),
+        (case(lambda y, s, rate=1: np.cos(s) - rate * y, args=[2]), "two ways"),
+        (case(lambda x: x @ np.eye(2), vectorized=True), "With `vectorized`"),
         (case(lambda t, x, rate: x), r"called with \(t, x\): missing .* 'rate'"),
         (case(swung, args=[1, 2]), "too many positional"),
         (case(swung, jacobian=lambda x: np.eye(2)), "jacobian: its row 1 differs"),
@@ -193,3 +196,14 @@ def test_jax_runs_in_double_precision_and_gives_its_own_derivative(tmp_path):
     assert built(case(f"{tmp_path}/model.py:branching")).system.is_differenced
     coarse = jax.numpy.array([0.1, 0.2])
     assert "single precision" in built(case(lambda x: coarse * x)).warnings[0]
+
+
+def test_named_weights_and_references_follow_the_axes_of_the_state():
+    start, weights, reference = (
+        xr.DataArray(each, {"x": [0, 1, 2], "y": [3, 1, 2]})
+        for each in np.random.default_rng(0).uniform(1, 2, (3, 3, 3))
+    )
+    named = {"weights": weights.T.sortby("y"), "reference": reference.T[::-1]}
+    run = full_run(case(lambda y: -y, start, m=None, resolved=[2], **named))[2]
+    true = np.sqrt(weights[0, 1].item()) * (start.values[0, 1] * np.exp(-run.time))
+    assert miss(run.u[:, 0], true - (weights**0.5 * reference)[0, 1].item()) < 1e-7
