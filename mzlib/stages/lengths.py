@@ -75,11 +75,12 @@ def _doubts(case: Case, sums: Sums, decay: Decay) -> Iterator[tuple[Array, str]]
     """Some modes, and the rest of a sentence about their kernel."""
     step, fates = sums.seeds.lag_step, np.array(decay.fates)
     seen = f"{(decay.seen - 1) * step:.3g}"
-    yield (
-        fates == Fate.GROWS,
-        f"{_NO_DECAY} It grows: with the resolved state frozen, the unresolved variables are "
-        "unstable. Resolve the unstable ones, as by raising `m`.",
+    cause = (
+        ": with the resolved state frozen, the unresolved variables are unstable. Resolve the "
+        "unstable ones, as by raising `m`"
     )
+    is_frozen = case.kernel.method not in ("path", "exact")
+    yield fates == Fate.GROWS, f"{_NO_DECAY} It grows{cause if is_frozen else ''}."
     yield (
         fates == Fate.LASTS,
         f"{_NO_DECAY} It shows no sign of doing so later: too little damps the unresolved "

@@ -134,7 +134,7 @@ def _on_event(event: str, details: tuple[Any, ...]) -> None:
         file = Path(os.path.normpath(Path(os.fsdecode(name)).absolute()))
         writes = event == "os.rename" or (event == "open" and details[2] & os.O_ACCMODE)
         # A search for plugins tries each entry of the path as an archive.
-        if not (is_installed(file) or str(file) in sys.path):
+        if not (is_installed(file) or str(file) in map(os.path.abspath, sys.path)):
             _note(file, is_written=bool(writes))
 
 

@@ -1,5 +1,6 @@
 """The sections that say how each case went: failures, numbers and warnings."""
 
+import re
 from collections.abc import Iterable, Iterator
 from itertools import takewhile
 from typing import Any
@@ -11,6 +12,7 @@ from mzlib.outputs.files.spreadsheet import read_csv
 from mzlib.outputs.report.contents import Contents, Section
 from mzlib.outputs.report.provenance import spelt_setting
 
+_AT_LEAST = re.compile(r"\d[\d.]*(?:e[+-]\d+)?(?= or more\.$)")
 _OUTCOME_COLUMNS = ["error", "cut-off τ", "longest τ", "status"]
 _FIT_COLUMNS = {
     "exponent": "exponent p",
@@ -31,9 +33,18 @@ def failure_sections(contents: Contents) -> Iterator[Section]:
 
 def warning_sections(contents: Contents) -> Iterator[Section]:
     outcomes = contents.outcomes.items()
-    warnings = ((name, text) for name, outcome in outcomes for text in outcome.warnings)
-    if messages := _by_message(warnings):
+    warnings = [(name, text) for name, outcome in outcomes for text in outcome.warnings]
+    # Of advice that differs only in how much is needed, the most serves every case.
+    most = {
+        _AT_LEAST.sub("", text): text
+        for text in sorted((text for _, text in warnings), key=_needed)
+    }
+    if messages := _by_message((name, most[_AT_LEAST.sub("", text)]) for name, text in warnings):
         yield Section("Warnings", "messages.html", {"messages": messages, "kind": "warning"})
+
+
+def _needed(advice: str) -> float:
+    return float(found[0]) if (found := _AT_LEAST.search(advice)) else 0.0
 
 
 def summary_sections(contents: Contents) -> Iterator[Section]:

@@ -9,7 +9,7 @@ from threadpoolctl import threadpool_limits
 
 from mzlib.kernels.tangent.banded.kernels import banded_kernels
 from mzlib.kernels.tangent.banded.plain import plain_kernel
-from mzlib.memory.decay import decay_profile, memory_lengths
+from mzlib.memory.crossing import last_falls
 from tests.cases import miss
 
 
@@ -120,8 +120,8 @@ def test_the_smallest_modes_get_their_memory_lengths(fast, exact, decay):
     seeds = rough_seeds(6, 16) * np.exp(-decay * np.arange(16))
 
     def lengths(kernels):
-        profile = decay_profile(np.abs(kernels).sum(axis=0), counts)
-        return memory_lengths(np.arange(250.0), profile)
+        sizes = np.abs(kernels).sum(axis=0)
+        return last_falls(np.arange(250.0), sizes / sizes.max(axis=0))
 
     truth = lengths([exact(symbol, ADVECTION, seed, 250, 0.004) for seed in seeds])
     found = lengths(fast(symbol, ADVECTION, seeds, counts, 0.004, 1e-4))

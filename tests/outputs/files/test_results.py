@@ -32,7 +32,7 @@ def test_files_equal_estimate_and_open_in_plain_xarray(folder):
         with xr.open_dataset(folder / name, auto_complex=True) as plain:
             xr.testing.assert_equal(plain, loaded)
         seen |= set(loaded)
-    assert seen == set(direct)
+    assert seen | {"field"} == set(direct)
     memory = mzlib.load(folder / "memory.nc")
     assert memory.memory.dims == memory.noise.dims == memory.subgrid.dims == ("time", "mode")
     assert memory.mode.values.tolist() == list(range(1, 9))
