@@ -8,7 +8,6 @@ import numpy as np
 from mzlib.closures.catalogue import calibrate, closure_of
 from mzlib.closures.closure import UncalibratedError
 from mzlib.closures.model import ClosedModel
-from mzlib.closures.reduced import Reduced
 from mzlib.errors import InputError
 from mzlib.inputs.building.own_closure import ARGUMENTS, model_named
 from mzlib.inputs.settings.closures import LISTED_MODELS
@@ -48,7 +47,7 @@ def closure(name: str | Callable[..., Any], *, workers: int = 1, **settings: Any
         measured = measured_run(case, whole.problem, run, length, memory)
         known = calibrate(measured, [model])
     try:
-        closed = closure_of(model, Reduced.of(measured.system, run.split), known)
+        closed = closure_of(model, measured.reduced, known)
     except UncalibratedError as reason:
         raise InputError(
             f"`{getattr(name, '__name__', name)}` is not calibrated: {reason}."

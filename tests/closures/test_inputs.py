@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 import yaml
+from scipy.integrate import solve_ivp
 
 import mzlib
 from mzlib.cli.check import check
@@ -165,3 +166,19 @@ def test_errors_do_not_depend_on_the_scale_of_a_test_run():
     measured = Calibrated(SMALL_LINEAR)
     usual, tiny = (measured.rows(["tau"], initial=[size, 0])["tau"] for size in (2, 1e-30))
     assert tiny["state_error"] == pytest.approx(usual["state_error"], 1e-4)
+
+
+def test_a_closed_models_time_counts_from_the_first_snapshot():
+    matrix, time = np.array([[-1, 1], [0.5, -3]]), 1.3 + 0.05 * np.arange(41)
+    run = solve_ivp(
+        lambda t, x: matrix @ x + np.sin(3 * t), time[[0, -1]], [1, 0], t_eval=time, rtol=1e-10
+    )
+    closed = mzlib.closure(
+        "t-model",
+        system="linear",
+        matrix=matrix,
+        input={"matrix": [1, 1], "signal": "sin(3 * t)"},
+        m=1,
+        snapshots={"values": run.y.T, "time": time},
+    )
+    assert closed(0.5, [0.0]) == pytest.approx([1.5 * np.sin(3 * 1.8)])

@@ -91,3 +91,11 @@ def test_more_than_two_real_variables_are_refused(case):
 
 def test_a_system_at_rest_has_no_kernel():
     assert not mzlib.estimate(**SMALL_LINEAR | EXACT | {"initial": [0, 0]}).memory.any()
+
+
+def test_a_driven_linear_system_has_the_length_of_its_exponential():
+    driven = {"matrix": [[-1, 1], [0.5, -3]], "input": {"matrix": [1, 1], "signal": "sin(3 * t)"}}
+    result = mzlib.estimate(
+        system="linear", **driven, m=1, dt=0.02, t_final=2, kernel={"method": "exact"}
+    )
+    assert result.length.item() == pytest.approx(np.log(100) / 3, rel=1e-3)

@@ -20,6 +20,11 @@ SEEDS_AT_ONCE = 32
 class Kernel(Method):
     SHARES_WORK = True
 
+    @property
+    def continues(self) -> bool:
+        """The table's error is known only within the run, but a driven system needs no table."""
+        return not self.system.is_autonomous
+
     @cached_property
     def _at_every_lag(self) -> TrueKernel:
         return true_kernel(self.system, self.run, _horizon(Seeds.of(self.run)), self.tolerance)

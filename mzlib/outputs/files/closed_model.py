@@ -48,7 +48,8 @@ def load_closure(case: str | os.PathLike[str], model: str) -> ClosedModel:
         raise ResultError(
             f"{path}: it comes from an earlier run of the case. Build the target `closures` again."
         )
-    reduced = Reduced.of(sized_like(systems.build(settings).system, run), run.split)
+    system = sized_like(systems.build(settings).system, run)
+    reduced = Reduced.of(system, run.split, float(run.time[0]))
     try:
         closure = closure_of(model_named(name, settings), reduced, read_coefficients(path))
     except UncalibratedError as reason:
