@@ -46,7 +46,8 @@ def functions() -> str:
             }
             errors = [_error(way(), truth) for way in ways.values()]
             # In turns, so that a slow spell of the machine falls on both.
-            times = np.min([[seconds_of(way, 1) for way in ways.values()] for _ in range(3)], 0)
+            rounds = 12 if len(case["initial"]) < 10 else 2
+            times = np.min([[seconds_of(w, 1) for w in ways.values()] for _ in range(rounds)], 0)
             for way, seconds, error in zip(ways, times, errors, strict=True):
                 rows.append(
                     [name, way, duration(seconds), f"{rounded(times[0] / seconds)}×", error]

@@ -98,9 +98,13 @@ def compiled_stepper(
             rows = np.empty((count + 1, n), complex)
             rows[0] = state[:n]
             _steps(rows[:-1], *truncated(n), rows[1:])
-            if n == state.size or _is_spare(rows[1:], n * 7 // 8):
+            if n == state.size or _modes_used(rows[1:].view(float)) <= n * 7 // 8:
                 break
-        return rows[1:] if n == state.size else np.pad(rows[1:], ((0, 0), (0, state.size - n)))
+        if n == state.size:
+            return rows[1:]
+        whole = np.zeros((count, state.size), complex)
+        whole[:, :n] = rows[1:]
+        return whole
 
     vars(step)["many"] = many
     return step
@@ -108,15 +112,24 @@ def compiled_stepper(
 
 def modes_needed(states: Array) -> int:
     """All modes, or a half, a quarter or less if even the last of those are below rounding."""
-    n = states.shape[-1]
-    while n >= 2 * FEWEST_MODES and _is_spare(states, n * 3 // 8):
+    n, used = states.shape[-1], _modes_used(_rows(states).view(float))
+    while n >= 2 * FEWEST_MODES and used <= n * 3 // 8:
         n //= 2
     return n
 
 
-def _is_spare(states: Array, first: int) -> bool:
-    parts = np.abs(states.view(float))
-    return bool(parts[..., 2 * first :].max() <= SPARE * parts.max())
+@compiled
+def _modes_used(parts: Array) -> int:
+    """Up to the last mode that stands above rounding in any row, or all if one is not finite."""
+    largest = np.zeros(parts.shape[1])
+    for row in range(len(parts)):
+        for j in range(len(largest)):
+            size = abs(parts[row, j])
+            largest[j] = max(largest[j], size if size == size else np.inf)
+    floor, used = SPARE * largest.max(), len(largest)
+    while used and largest[used - 1] <= floor < np.inf:
+        used -= 1
+    return (used + 1) // 2
 
 
 def _rows(states: Array) -> Array:

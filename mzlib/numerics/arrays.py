@@ -22,11 +22,11 @@ def without_tail(kernel: Array, share: float) -> Array:
     return kernel[: np.flatnonzero(needed).max(initial=0) + 1]
 
 
-def in_stretches(states: Iterable[Array], length: int = 16) -> Iterator[Array]:
-    """States (n,) gathered a few at a time, as (times, n)."""
+def in_stretches(states: Iterable[Array]) -> Iterator[Array]:
+    """States (n,) gathered a few at a time, as (times, n). Small ones come in longer stretches."""
     remaining = iter(states)
-    while stretch := list(islice(remaining, length)):
-        yield np.array(stretch)
+    for first in remaining:
+        yield np.array([first, *islice(remaining, min(max(1024 // first.size, 16), 128) - 1)])
 
 
 def real_matrix(operator: Callable[[Array], Array], like: Array) -> Array:

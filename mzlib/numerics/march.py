@@ -53,6 +53,8 @@ class March:
         if self._flow.takes_fixed_steps():
             return self._fixed(most)
         rows = (self._own(row, int(count), most) for row, count in enumerate(counts))
+        if len(counts) == 1:
+            return (stretch[:, np.newaxis] for stretch in in_stretches(next(rows)))
         return in_stretches(map(np.array, zip(*rows, strict=True)))
 
     def _own(self, row: int, steps: int, most: int) -> Iterator[Array]:
@@ -72,14 +74,16 @@ class March:
             pending = np.arange(len(self._state))
             while pending.size:
                 parts = int(self.substeps[pending].min())
-                rows = pending[self.substeps[pending] == parts]
+                is_tried = self.substeps[pending] == parts
+                rows = pending[is_tried]
                 passed = self._attempt(rows, parts, states)
                 if parts >= MOST_SUBSTEPS and not passed.all():
                     row = int(rows[~passed][0])
                     finite = np.isfinite(states[:, row]).all(axis=-1).sum()
                     raise LostError(row, (done + finite) * self._dt)
                 self.substeps[rows[~passed]] *= 2
-                pending = pending[~np.isin(pending, rows[passed])]
+                is_tried[is_tried] = passed
+                pending = pending[~is_tried]
             self._state = states[-1]
             yield states
 
