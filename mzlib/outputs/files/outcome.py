@@ -19,6 +19,8 @@ class Outcome:
     error: float = np.nan
     length: float = np.nan
     """The memory length of the cut-off mode, which is the last resolved one."""
+    interval: tuple[float, float] = (np.nan, np.nan)
+    """Of that length."""
     longest_length: float = np.nan
     integral_time: float = np.nan
     reproduced: float = np.nan
@@ -37,10 +39,12 @@ def read_outcome(folder: Path) -> Outcome:
     with opened(folder / "decay.nc") as decay:
         length, modes = read(decay["length"]), read(decay["mode"])
         integral = read(decay["integral_time"]) if "integral_time" in decay.variables else [np.nan]
+        low, high = (float(read(decay[f"length_{end}"])[-1]) for end in ("low", "high"))
         warnings = json.loads(header["warnings"]) + json.loads(decay.warnings)
     return Outcome(
         error=float(header["error"]),
         length=float(length[-1]),
+        interval=(low, high),
         longest_length=float(length.max()),
         integral_time=float(integral[-1]),
         reproduced=float(reproduced.mean()),

@@ -6,6 +6,9 @@ from mzlib.outputs.figures.catalogue import CASE_FIGURES, SWEEP_FIGURES, figure_
 from mzlib.outputs.report import captions
 from mzlib.outputs.report.contents import Contents, Picture, Section
 
+LEADING_FIGURE = "decay"
+"""It stands beside a case's answer, at the top of the page."""
+
 
 def paper_sections(contents: Contents) -> Iterator[Section]:
     for title, texts in captions.PAPER.items():
@@ -18,10 +21,14 @@ def paper_sections(contents: Contents) -> Iterator[Section]:
 
 def case_sections(contents: Contents) -> Iterator[Section]:
     for name in contents.cases:
-        texts = captions.FLOW if "measures" in contents.outcomes[name].header else captions.CASE
-        pictures = [Picture(figure_files(name, f)[0], *texts[f]) for f in CASE_FIGURES]
+        pictures = [case_picture(contents, name, f) for f in CASE_FIGURES if f != LEADING_FIGURE]
         if not contents.outcomes[name].failure:
             yield from _section(contents, f"Case {name}", pictures)
+
+
+def case_picture(contents: Contents, name: str, figure: str) -> Picture:
+    texts = captions.FLOW if "measures" in contents.outcomes[name].header else captions.CASE
+    return Picture(figure_files(name, figure)[0], *texts[figure])
 
 
 def sweep_sections(contents: Contents) -> Iterator[Section]:

@@ -17,6 +17,7 @@ from mzlib.outputs.report.contents import Contents, Section
 
 SECTIONS: list[Callable[[Contents], Iterable[Section]]] = [
     summary.failure_sections,
+    summary.answer_sections,
     summary.summary_sections,
     summary.warning_sections,
     trust.budget_sections,

@@ -1,15 +1,17 @@
-"""The sections that say how each case went: failures, numbers and warnings."""
+"""The sections that say how each case went: failures, answers, numbers and warnings."""
 
 import re
 from collections.abc import Iterable, Iterator
 from itertools import takewhile
 from typing import Any
 
+from mzlib.outputs.answer import answer
 from mzlib.outputs.files import logs
 from mzlib.outputs.files.layout import RESULTS
 from mzlib.outputs.files.outcome import Outcome
 from mzlib.outputs.files.spreadsheet import read_csv
 from mzlib.outputs.report.contents import Contents, Section
+from mzlib.outputs.report.gallery import LEADING_FIGURE, case_picture
 from mzlib.outputs.report.provenance import spelt_setting
 
 _AT_LEAST = re.compile(r"\d[\d.]*(?:e[+-]\d+)?(?= or more\.$)")
@@ -29,6 +31,16 @@ def failure_sections(contents: Contents) -> Iterator[Section]:
     failures += [(str(job.log), logs.failure(job.log)) for job in contents.jobs]
     if messages := _by_message(failures):
         yield Section("Failures", "messages.html", {"messages": messages, "kind": "failure"})
+
+
+def answer_sections(contents: Contents) -> Iterator[Section]:
+    answers = []
+    for name in contents.cases:
+        if not (outcome := contents.outcomes[name]).failure:
+            picture = case_picture(contents, name, LEADING_FIGURE)
+            answers.append((name, answer(outcome), contents.plans(picture.png) and picture))
+    if answers:
+        yield Section("Answers", "answers.html", {"answers": answers})
 
 
 def warning_sections(contents: Contents) -> Iterator[Section]:

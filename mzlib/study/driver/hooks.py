@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from mzlib.errors import ResultError
+from mzlib.outputs.answer import answer
 from mzlib.outputs.files import logs
 from mzlib.outputs.files.layout import RESULTS, TRUST_PAGE
 from mzlib.outputs.files.outcome import read_outcome
@@ -25,6 +26,7 @@ from mzlib.study.planning.preflight import disk_warning, require_room, try_syste
 _GATHERING = ("scaling", "sweep_figures", "claims", "methods", "summary", "report")
 _COMPUTING = ("full_order", "kernel", "assembly")
 _MOST_SHOWN = 20
+_MOST_ANSWERED = 5
 _KILLED = "its job was ended from outside, perhaps for lack of memory or time. Run again."
 
 
@@ -57,7 +59,7 @@ class Hooks:
 
     def success(self) -> None:
         self._tidy()
-        self._warn()
+        self._tell_outcomes()
         is_trust = "trust" in self._plan.workflow.dag_settings.targets
         say_where(page=TRUST_PAGE.name if is_trust else "report.html")
 
@@ -77,7 +79,7 @@ class Hooks:
             if job in unfinished and job.module in _GATHERING:
                 self._gather(job)
         self._tidy()
-        self._warn()
+        self._tell_outcomes()
         _say(failures)
         _say([f"what did finish is in {RESULTS.absolute()}"])
 
@@ -123,18 +125,21 @@ class Hooks:
         outputs = sorted(str(job.output[0]) for job in scheduled if job.output)
         return [self._plan.jobs[path] for path in outputs if path in self._plan.jobs]
 
-    def _warn(self) -> None:
-        lines = []
-        for name in dict.fromkeys(
-            job.name for job in self._plan.jobs.values() if job.module == "assembly"
-        ):
+    def _tell_outcomes(self) -> None:
+        """Each case's warnings, and in a small study its answer."""
+        jobs, lines, answers = self._plan.jobs.values(), [], []
+        names = dict.fromkeys(job.name for job in jobs if job.module == "assembly")
+        for name in names:
             try:
-                lines += [
-                    f"warning: {name}: {text}" for text in read_outcome(RESULTS / name).warnings
-                ]
+                outcome = read_outcome(RESULTS / name)
             except ResultError as error:
                 lines.append(str(error))
+                continue
+            lines += [f"warning: {name}: {text}" for text in outcome.warnings]
+            if len(names) <= _MOST_ANSWERED and not outcome.failure:
+                answers.append(f"{name}: {answer(outcome)}")
         _say(lines)
+        _say(answers)
 
 
 def say_where(folder: Path = Path(), page: str = "report.html") -> None:

@@ -71,3 +71,11 @@ def test_settings_keep_every_digit_and_a_sweeps_values(page):
 def test_a_missing_figure_is_named_and_one_from_another_study_is_not_shown(page):
     assert "Kernel was not drawn" in page.sections["Case toy"]
     assert page.attribute("src") == []
+
+
+def test_answers_follow_the_failures_and_give_length_and_error(page, results):
+    assert list(page.sections)[2] == "Answers"
+    error = mzlib.load(results / "toy/memory.nc").error
+    length = mzlib.load(results / "toy/decay.nc").length.item()
+    assert f"last resolved mode is {length:.3g}" in page.sections["Answers"]
+    assert f"subgrid term is {error:.2g}" in page.sections["Answers"]
