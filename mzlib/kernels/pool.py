@@ -3,7 +3,7 @@
 import numpy as np
 
 from mzlib.kernels.seeds import SeedKernel
-from mzlib.numerics.arrays import Array
+from mzlib.numerics.arrays import Array, aligned_zeros
 
 # Growing is slow, but so is touching fresh pages.
 ROOM_BYTES = 10_000_000
@@ -44,7 +44,7 @@ class Pool:
         self._free += slots
 
     def _grow(self, more: int, shape: tuple[int, int, int], dtype: np.dtype) -> None:
-        old, self.values = self.values, np.zeros(shape, dtype)
+        old, self.values = self.values, aligned_zeros(shape, dtype)
         for slot, length in enumerate(self.lengths):
             self.values[slot, :length] = old[slot, :length]
         self._free += range(shape[0] - 1, len(old) - 1, -1)

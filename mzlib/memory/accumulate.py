@@ -10,7 +10,7 @@ from mzlib.numerics.arrays import Array
 from mzlib.numerics.compiled import compiled
 
 # The sources' parts in one chunk of lags stay in the cache while every seed uses them.
-CHUNK_VALUES = 1024
+CHUNK_VALUES = 512
 
 
 def accumulate(

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from mzlib.numerics.arrays import Array
+from mzlib.numerics.arrays import Array, aligned_zeros
 
 
 class Magnitudes:
     def __init__(self, block: Array, lags: int, modes: int) -> None:
         self.block = block
         """The block that each seed is summed in."""
-        self.sums = np.zeros((int(block.max()) + 1, lags, modes))
+        self.sums = aligned_zeros((int(block.max()) + 1, lags, modes), float)
         self.used = 1
         """Beyond this many lags, `sums` is zero."""
         self.known = np.zeros(len(block), int)

@@ -9,7 +9,7 @@ from mzlib.memory.discretisation import NEAR, Discretisation
 from mzlib.memory.history import History
 from mzlib.memory.magnitudes import Magnitudes
 from mzlib.memory.tail import Tail
-from mzlib.numerics.arrays import Array
+from mzlib.numerics.arrays import Array, aligned_zeros
 
 Pieces = dict[str, tuple[Array, Array]]
 """Of each running sum, the numbers of its rows that are not zero, and those rows."""
@@ -38,7 +38,7 @@ class Sums:
 
     def __init__(self, seeds: Seeds) -> None:
         self.seeds, count, modes = seeds, len(seeds), seeds.sizes(seeds.state[0]).size
-        self._trapezoid = np.zeros_like(seeds.state, order="C")
+        self._trapezoid = aligned_zeros(seeds.state.shape, seeds.state.dtype)
         blocks = np.arange(count) * min(BLOCKS, count) // count
         self.magnitudes = Magnitudes(blocks, seeds.range_lags, modes)
         self.sampled = np.unique(np.linspace(0, count - 1, np.clip(count // 64, 8, 16)).astype(int))

@@ -1,5 +1,6 @@
 """The one array type of annotations, and views of arrays. Docstrings state shapes and types."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
 from typing import Any
@@ -8,11 +9,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
+CACHE_LINE = 64
 
 
 def real_view(values: Array) -> Array:
     """Complex values as real and imaginary parts in turn, along the last axis."""
     return np.ascontiguousarray(values).view(float)
+
+
+def aligned_zeros(shape: tuple[int, ...], dtype: Any) -> Array:
+    """Zeros that start on a cache line, so that no vector straddles two."""
+    size = math.prod(shape) * np.dtype(dtype).itemsize
+    memory = np.zeros(size + CACHE_LINE, np.uint8)
+    start = -memory.ctypes.data % CACHE_LINE
+    return memory[start : start + size].view(dtype).reshape(shape)
 
 
 def without_tail(kernel: Array, share: float) -> Array:

@@ -15,7 +15,7 @@ from numba import config, extending, types
 from numba.core import cgutils, codegen
 from numba.extending import lower_builtin, models, register_model, type_callable
 
-from mzlib.numerics.arrays import Array
+from mzlib.numerics.arrays import Array, aligned_zeros
 
 # Numba compiles for this processor unless its own settings name other features.
 _CHOSEN = getattr(config, "CPU_FEATURES", None)
@@ -31,11 +31,7 @@ def lane_count(real: Any) -> int:
 
 
 def zero_packs(rows: int, real: Any) -> Array:
-    """Zeros of shape (rows, 2, lanes), aligned so that no vector straddles two cache lines."""
-    size = rows * 2 * VECTOR_BYTES
-    memory = np.zeros(size + VECTOR_BYTES, np.uint8)
-    start = -memory.ctypes.data % VECTOR_BYTES
-    return memory[start : start + size].view(real).reshape(rows, 2, lane_count(real))
+    return aligned_zeros((rows, 2, lane_count(real)), real)
 
 
 def to_packs(values: Array, real: Any) -> Array:
