@@ -11,6 +11,7 @@ from mzlib.errors import MzlibError
 from mzlib.numerics.arrays import Array
 
 NO_LENGTH = "the kernel does not decay, so there is no memory length"
+NO_FILTER = "the test filter needs m of at least 2"
 NO_RUN = "with no coefficient does it finish the run that calibrates it"
 
 
@@ -53,5 +54,6 @@ class Closure(ABC):
     def auxiliaries(self) -> int:
         return 0
 
-    def start(self, u: Array) -> Array:
+    def start(self, u: Array, whole: Array | None = None) -> Array:
+        """`whole` is the full-order state, of which a plain truncation takes all that it holds."""
         return np.concatenate([u, np.zeros(self.auxiliaries, u.dtype)])

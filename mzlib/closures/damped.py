@@ -2,10 +2,7 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from mzlib.closures.closure import Closure
-from mzlib.closures.reduced import Reduced
 from mzlib.numerics.arrays import Array
 
 
@@ -17,9 +14,4 @@ class Damped(Closure):
     """γ"""
 
     def rate(self, t: float, state: Array) -> Array:
-        return self.reduced.galerkin(state, t) - rms(self.reduced, state) * self.damping * state
-
-
-def rms(reduced: Reduced, u: Array) -> Array:
-    """Of the field about its mean, for states (..., m)."""
-    return 2**0.5 * np.linalg.norm(u[..., reduced.split.modes > 0], axis=-1)
+        return self.reduced.galerkin(state, t) - self.reduced.rms(state) * self.damping * state

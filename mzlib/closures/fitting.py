@@ -5,6 +5,7 @@ from functools import cache
 
 import numpy as np
 
+from mzlib.kernels.seeds import mode_sums
 from mzlib.memory.metrics import energy_fed
 from mzlib.numerics.arrays import Array
 
@@ -17,14 +18,18 @@ _REACH = 12
 _LEAST_GAIN = 1e-3
 
 
-def matching_factor(u: Array, subgrid: Array, term: Array, axis: int | None = None) -> Array:
+def matching_factor(u: Array, subgrid: Array, term: Array) -> float:
     """Σ Re(u* w) / Σ Re(u* term): the multiple of a term that transfers as much energy as w.
 
-    Arguments are (time, m). The sums run over both, or over time alone with `axis=0`. A term that
-    transfers no energy gets 0.
+    Arguments are (time, m). A term that transfers no energy gets 0.
     """
-    wanted, given = energy_fed(u, subgrid).sum(axis), energy_fed(u, term).sum(axis)
-    floor = _ROUNDING * np.abs(u).sum(axis) * np.abs(term).max()
+    return float(mode_factors(u, energy_fed(u, subgrid).sum(), term, np.zeros(1, int))[0])
+
+
+def mode_factors(u: Array, wanted: Array, term: Array, starts: Array | None) -> Array:
+    """Likewise, the multiple that feeds each mode the energy `wanted` (mode,), summed over time."""
+    given = mode_sums(energy_fed(u, term).sum(axis=0), starts)
+    floor = _ROUNDING * mode_sums(np.abs(u).sum(axis=0), starts) * np.abs(term).max()
     return wanted / np.where(np.abs(given) > floor, given, np.inf)
 
 

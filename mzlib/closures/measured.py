@@ -11,11 +11,13 @@ from mzlib.closures.closure import Closure
 from mzlib.closures.comparison import ranking_error
 from mzlib.closures.model import follow
 from mzlib.closures.reduced import Reduced
+from mzlib.closures.response import measured_response
 from mzlib.closures.stepping import Ending
 from mzlib.closures.trial import course_of
 from mzlib.dynamics.full_order import Run
 from mzlib.dynamics.system import System
 from mzlib.numerics.arrays import Array
+from mzlib.numerics.realisation import Response
 
 # A search gives up on a candidate this much sooner than a test run does.
 _IMPATIENCE = 10
@@ -27,12 +29,14 @@ class Measured:
     run: Run
     length: Array
     """The memory length of each mode."""
-    memory: Array
-    """The integral of the kernel, (seed, m)."""
+    fed_by_memory: Array
+    """The energy that the integral of the kernel feeds each mode, summed over the seeds."""
     stride: int
     max_lag: float | None
     test_for_chaos: Callable[[], bool]
     """It costs a full-order run, so it is called only if need be."""
+    further_vectors: Callable[[], tuple[Array, Array]]
+    """So does this: V and W V of the leading vectors of the run's unresolved part."""
 
     @cached_property
     def reduced(self) -> Reduced:
@@ -45,6 +49,16 @@ class Measured:
         return np.array([self.reduced.galerkin_and_k0(u, t)[1] for u, t in moments])
 
     @cached_property
+    def drive(self) -> Array:
+        """(time, drive)"""
+        moments = zip(self.run.u, self.run.time - self.run.time[0], strict=True)
+        return np.array([self.reduced.galerkin_and_drive(u, t)[1] for u, t in moments])
+
+    @cached_property
+    def response(self) -> Response | None:
+        return measured_response(self.reduced, self.run, self.drive, self.max_lag)
+
+    @cached_property
     def is_chaotic(self) -> bool:
         return self.test_for_chaos()
 
@@ -54,4 +68,5 @@ class Measured:
         trajectory = follow(closure, replace(course, most_steps=course.most_steps // _IMPATIENCE))
         if trajectory.ending != Ending.FINISHED:
             return np.inf
-        return ranking_error(scores.errors(trajectory.u, self.run.u), self.is_chaotic)
+        errors = scores.errors(trajectory.u, self.run.u, self.reduced.starts)
+        return ranking_error(errors, self.is_chaotic)

@@ -20,6 +20,11 @@ _MOST_LINEAR_STEPS = 1_000_000
 
 
 def follow(closure: Closure, course: Course) -> Trajectory:
+    # The twins know the models, whose calibrations come back here.
+    from mzlib.closures import exponential
+
+    if system := exponential.linear_system(closure):
+        return exponential.follow(system, closure, course)
     if compiled := _compiled(closure):
         from mzlib.closures.fast import twin
 

@@ -23,7 +23,9 @@ class Own(Closure):
 
     @cached_property
     def _constants(self) -> dict[str, Any]:
-        return dict(self.coefficients) | {"mode": self.reduced.split.modes}
+        known, reduced = self.coefficients, self.reduced
+        by_mode = {name: reduced.spread(known[name]) for name in ("length", "tau_per_mode")}
+        return dict(known) | by_mode | {"mode": reduced.split.modes}
 
     def rate(self, t: float, state: Array) -> Array:
         offered = self._constants | {"t": t, "u": state}

@@ -5,11 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from mzlib.dynamics.linear import Driven
 from mzlib.dynamics.spectral import Semilinear
 from mzlib.dynamics.split import Selection, Split
 from mzlib.dynamics.system import System
-from mzlib.numerics.arrays import Array
+from mzlib.kernels.seeds import mode_starts
+from mzlib.numerics.arrays import Array, real_matrix
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,15 +21,25 @@ class Reduced:
     begins: float = 0.0
     """The system's time when the model's is 0."""
 
-    @classmethod
-    def of(cls, system: System, split: Split, begins: float = 0.0) -> "Reduced":
+    @staticmethod
+    def of(system: System, split: Split, begins: float = 0.0) -> "Reduced":
         """In the cheapest form that the system offers."""
         if system.constant_jacobian() is not None:
-            return _Projected(system, split, begins)
+            from mzlib.closures.forms.linear import LinearOperators
+
+            return LinearOperators(system, split, begins)
+        if system.incompressible_form():
+            from mzlib.closures.forms.flow import LargeEddies
+
+            return LargeEddies(system, split, begins)
+        if system.quadratic_parts():
+            from mzlib.closures.forms.quadratic import QuadraticOperators
+
+            return QuadraticOperators(system, split, begins)
         if system.quadratic_form() and isinstance(split, Selection):
             # One product of resolved modes reaches no further than 2m.
             split = replace(split, size=min(split.size, 2 * len(split.modes)))
-        return cls(system, split, begins)
+        return Reduced(system, split, begins)
 
     def galerkin(self, u: Array, t: float = 0.0) -> Array:
         """R̂(φ̂)"""
@@ -41,6 +51,39 @@ class Reduced:
         rate = system.rhs(state)
         k0 = system.linearize(state)(self.split.unresolved(rate))
         return self.split.resolved(rate), self.split.resolved(k0)
+
+    def galerkin_and_drive(self, u: Array, t: float) -> tuple[Array, Array]:
+        """R̂(φ̂), and the values in which the kernel is most nearly linear."""
+        return self.galerkin_and_k0(u, t)
+
+    def jacobian(self, u: Array) -> Array:
+        """Of R̂(φ̂) at the model's time 0, transposed, and on real and imaginary parts."""
+        product = self.system.at(self.begins).linearize(self.split.lift(u))
+        return real_matrix(lambda units: self.split.resolved(product(self.split.lift(units))), u)
+
+    @cached_property
+    def starts(self) -> Array | None:
+        """Where each mode begins, if a mode has several coordinates."""
+        return mode_starts(self.split.modes)
+
+    @property
+    def modes(self) -> Array:
+        return self.split.modes if self.starts is None else self.split.modes[self.starts]
+
+    def spread(self, values: Array) -> Array:
+        """From a value for each mode, one for each coordinate."""
+        if self.starts is None:
+            return values
+        return np.repeat(values, np.diff(self.starts, append=len(self.split.modes)))
+
+    @property
+    def wavenumbers(self) -> Array:
+        """Of each coordinate of a PDE, in units of 2π / `period`."""
+        return self.split.modes
+
+    def rms(self, u: Array) -> Array:
+        """Of a PDE's field about its mean, for states (..., m)."""
+        return 2**0.5 * np.linalg.norm(u[..., self.split.modes > 0], axis=-1)
 
     @property
     def last_wavenumber(self) -> int:
@@ -60,29 +103,3 @@ class Reduced:
         modes = np.arange(self.split.modes[0], self.last_wavenumber + 1)
         kept = np.flatnonzero(modes <= wavenumber)
         return Reduced.of(self.system, Selection(kept, len(modes), modes[kept]))
-
-
-class _Projected(Reduced):
-    """A linear system needs only A₁₁ and A₁₂A₂₁, however many unknowns it has."""
-
-    @cached_property
-    def _matrices(self) -> Array:
-        """Both, transposed, and below them the same of each input: (2, m + input, m)."""
-        split, units = self.split, self.split.lift(np.eye(len(self.split.modes)))
-        product = self.system.linearize(units[0])
-        rates = product(units)
-        if isinstance(self.system, Driven):
-            rates = np.vstack([rates, self.system.input_matrix.T])
-        return split.resolved(np.stack([rates, product(split.unresolved(rates))]))
-
-    def galerkin(self, u: Array, t: float = 0.0) -> Array:
-        return self._with_inputs(u, t) @ self._matrices[0]
-
-    def galerkin_and_k0(self, u: Array, t: float = 0.0) -> tuple[Array, Array]:
-        u = self._with_inputs(u, t)
-        return u @ self._matrices[0], u @ self._matrices[1]
-
-    def _with_inputs(self, u: Array, t: float) -> Array:
-        if not isinstance(self.system, Driven):
-            return u
-        return np.concatenate([u, self.system.signals(np.array([self.begins + t]))[0]])

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from mzlib.kernels.seeds import mode_sums
 from mzlib.memory.metrics import relative_error
 from mzlib.numerics.arrays import Array
 
@@ -14,15 +15,15 @@ def energy(u: Array) -> Array:
     return (np.abs(u) ** 2).sum(axis=-1) / 2
 
 
-def spectrum(u: Array) -> Array:
-    """The mean of ½ |u_k|² over the run"""
-    return (np.abs(u) ** 2).mean(axis=0) / 2
+def spectrum(u: Array, starts: Array | None = None) -> Array:
+    """The mean of ½ |u_k|² over the run. With `starts`, a mode has several coordinates."""
+    return mode_sums((np.abs(u) ** 2).mean(axis=0), starts) / 2
 
 
-def errors(u: Array, truth: Array) -> dict[str, float]:
+def errors(u: Array, truth: Array, starts: Array | None = None) -> dict[str, float]:
     return {
         "energy_error": relative_error(energy(u), energy(truth)),
         "state_error": relative_error(u, truth),
         "mean_energy_error": relative_error(energy(u).mean(), energy(truth).mean()),
-        "spectrum_error": relative_error(spectrum(u), spectrum(truth)),
+        "spectrum_error": relative_error(spectrum(u, starts), spectrum(truth, starts)),
     }

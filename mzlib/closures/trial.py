@@ -37,6 +37,7 @@ def course_of(truth: Run) -> Course:
         np.maximum(scale, 1e-6 * scale.max() or 1.0),
         BLOW_UP * float(np.linalg.norm(truth.u, axis=1).max()),
         _STEPS_ALLOWED + _STEPS_PER_STEP * int(span[-1] / truth.lag_step),
+        truth.start,
     )
 
 

@@ -10,7 +10,7 @@ from mzlib.closures.closure import Closure
 from mzlib.closures.comparison import ranking_error
 from mzlib.closures.models.general.none import Galerkin
 from mzlib.closures.reduced import Reduced
-from mzlib.closures.wider import Wider
+from mzlib.closures.wider import Truncation
 
 _QUARTERS = (1, 1.25, 1.5, 1.75)
 # The statistics of chaotic runs differ by chance, so errors this near the least cannot be ordered.
@@ -18,12 +18,12 @@ _CHANCE = 1.5
 
 
 def truncations(reduced: Reduced) -> Iterator[Closure]:
-    """Of a PDE, from m wavenumbers up in four sizes to each doubling, and last all of them."""
+    """Of a PDE or a flow, from m wavenumbers up in four sizes to each doubling, and last all."""
     m, last = int(reduced.split.modes[-1]), 0
     cutoffs = (round(m * share * 2**doubling) for doubling in count() for share in _QUARTERS)
     for cutoff in cutoffs:
         if cutoff > last:
-            yield Wider(reduced, Galerkin(reduced.cut_at(last := cutoff)))
+            yield Truncation(reduced, Galerkin(reduced.cut_at(last := cutoff)))
         if cutoff >= reduced.last_wavenumber:
             return
 

@@ -1,4 +1,4 @@
-"""A model on more wavenumbers than are resolved. It is judged on the resolved ones, like any."""
+"""A model on more modes than are resolved. It is judged on the resolved ones, like any."""
 
 from dataclasses import dataclass
 
@@ -19,6 +19,13 @@ class Wider(Closure):
 
     def rate(self, t: float, state: Array) -> Array:
         return self.inner.rate(t, state)
+
+
+class Truncation(Wider):
+    """Unlike a closed model, it starts from the true values of all its modes, if they are known."""
+
+    def start(self, u: Array, whole: Array | None = None) -> Array:
+        return super().start(u) if whole is None else self.inner.reduced.split.resolved(whole)
 
 
 def doubled(reduced: Reduced) -> Reduced:

@@ -6,7 +6,7 @@ import numpy as np
 
 from mzlib.dynamics.spectral import Semilinear
 from mzlib.dynamics.split import Basis, Split
-from mzlib.dynamics.system import PseudoOrthogonal, System
+from mzlib.dynamics.system import PseudoOrthogonal, QuadraticParts, System
 from mzlib.numerics.arrays import Array
 from mzlib.numerics.flow import Flow
 from mzlib.numerics.steppers import Map, etdrk4
@@ -35,6 +35,10 @@ class AnySplitPDE(System):
 
     def orthogonal(self, split: Split) -> Flow:
         return _Orthogonal(self, split)
+
+    def quadratic_parts(self) -> QuadraticParts | None:
+        is_quadratic = self.pde.quadratic_form() or self.pde.quadratic_form_about_mean()
+        return QuadraticParts(self) if is_quadratic else None
 
     def field(self, state: Array) -> tuple[Array, Array] | None:
         return self.pde.field(_modes(state))

@@ -88,6 +88,10 @@ class Driven(Linear):
     def is_autonomous(self) -> bool:
         return False
 
+    @property
+    def knots(self) -> Array:
+        return self.signal.knots if self.signal else super().knots
+
     @cached_property
     def input_matrix(self) -> Array:
         """With `signals`, R = A φ + `input_matrix` u."""

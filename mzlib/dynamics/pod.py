@@ -25,6 +25,17 @@ def with_mean(vectors: Array) -> Basis:
 
 def leading_vectors(stretches: Iterable[Array], m: int, weights: Weights | None = None) -> Array:
     """The first m left singular vectors (n, m) of the snapshots, orthonormal in `weights`."""
+    vectors = strongest_vectors(stretches, m, weights)
+    if (rank := vectors.shape[1]) < m:
+        raise InputError(
+            f"m: the run moves in only {rank} directions, so it has no POD basis of {m}. "
+            "Lower `m`, or start from a richer state."
+        )
+    return vectors
+
+
+def strongest_vectors(stretches: Iterable[Array], m: int, weights: Weights | None) -> Array:
+    """The same, but fewer if the snapshots span fewer directions."""
     kept, rows = m + SPARE_VECTORS, []
     for states in stretches:
         rows += list(states * weights.roots if weights else states)
@@ -37,11 +48,7 @@ def leading_vectors(stretches: Iterable[Array], m: int, weights: Weights | None 
         triangle = weights.triangle(vectors)
         turn, strengths, _ = np.linalg.svd(triangle * strengths)
         vectors = vectors @ np.linalg.solve(triangle, turn[:, :m])
-    if (rank := int((strengths > WEAKEST * strengths[0]).sum())) < m:
-        raise InputError(
-            f"m: the run moves in only {rank} directions, so it has no POD basis of {m}. "
-            "Lower `m`, or start from a richer state."
-        )
+    m = min(m, int((strengths > WEAKEST * strengths[0]).sum()))
     vectors = vectors[:, :m]
     # The sign of a singular vector is arbitrary, and would differ between machines.
     largest = vectors[abs(vectors).argmax(axis=0), np.arange(m)]

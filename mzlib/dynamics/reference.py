@@ -7,7 +7,7 @@ from typing import Any
 from mzlib.dynamics.function_system import FunctionOrthogonal
 from mzlib.dynamics.linear import Driven, Linear
 from mzlib.dynamics.split import Split
-from mzlib.dynamics.system import System
+from mzlib.dynamics.system import QuadraticParts, System
 from mzlib.numerics.arrays import Array
 from mzlib.numerics.flow import Flow
 from mzlib.numerics.steppers import Map
@@ -54,6 +54,14 @@ class Shifted(System):
     @property
     def is_autonomous(self) -> bool:
         return self.system.is_autonomous
+
+    @property
+    def knots(self) -> Array:
+        return self.system.knots
+
+    def quadratic_parts(self) -> QuadraticParts | None:
+        parts = self.system.quadratic_parts()
+        return parts and replace(parts, unforced=Shifted(parts.unforced, self.origin))
 
     def at(self, time: float) -> System:
         return Shifted(self.system.at(time), self.origin)

@@ -9,6 +9,7 @@ import numpy as np
 from mzlib.dynamics.split import Split
 from mzlib.numerics.arrays import Array, real_view
 from mzlib.numerics.flow import Flow
+from mzlib.numerics.propagation.pieces import Signal
 from mzlib.numerics.steppers import Map
 
 
@@ -18,6 +19,15 @@ class QuadraticForm:
 
     symbol: Array
     coupling: Array
+
+
+@dataclass(frozen=True, eq=False)
+class QuadraticParts:
+    """R = R₀(φ) + B u(t), where R₀ is of second degree in the real and imaginary parts of φ."""
+
+    unforced: "System"
+    inputs: Array | None = None
+    signal: Signal | None = None
 
 
 class System(Flow):
@@ -50,6 +60,11 @@ class System(Flow):
     def is_autonomous(self) -> bool:
         return True
 
+    @property
+    def knots(self) -> Array:
+        """The rising times at which the system is known to bend, as an input from a table does."""
+        return np.zeros(0)
+
     def at(self, time: float) -> "System":
         """The system with its time frozen. One that is not autonomous is evaluated only so."""
         return self
@@ -79,6 +94,10 @@ class System(Flow):
 
     def quadratic_form_about_mean(self) -> QuadraticForm | None:
         """The same, for a state that holds the field's mean before the wavenumbers 1..n."""
+        return None
+
+    def quadratic_parts(self) -> QuadraticParts | None:
+        """A system that has them gets closed models on reduced operators."""
         return None
 
     def incompressible_form(self) -> Any:

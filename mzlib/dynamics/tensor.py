@@ -1,6 +1,6 @@
 """dx_i/dt = c_i + Σ A_ij x_j + Σ H_ijk x_j x_k + (B u)_i, with its exact Jacobian."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -8,6 +8,7 @@ import numpy as np
 import scipy
 
 from mzlib.dynamics.function_system import FunctionSystem
+from mzlib.dynamics.system import QuadraticParts
 from mzlib.numerics.arrays import Array
 from mzlib.numerics.propagation.pieces import Signal
 
@@ -90,6 +91,10 @@ class Tensor(FunctionSystem):
         if np.iscomplexobj(states):
             return super().jacobians(states, needed)
         return self.operators.dense_jacobians(states).swapaxes(1, 2)
+
+    def quadratic_parts(self) -> QuadraticParts:
+        unforced = Tensor.of(replace(self.operators, inputs=None, signal=None))
+        return QuadraticParts(unforced, self.operators.inputs, self.operators.signal)
 
     def by_differences(self, shortened: float) -> None:
         return None

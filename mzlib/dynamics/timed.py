@@ -9,7 +9,7 @@ import numpy as np
 
 from mzlib.dynamics.function_system import FunctionSystem
 from mzlib.dynamics.split import Split
-from mzlib.dynamics.system import System
+from mzlib.dynamics.system import QuadraticParts, System
 from mzlib.numerics.arrays import Array
 from mzlib.numerics.halving import LostError
 from mzlib.numerics.scipy_solvers import scipy_orbit
@@ -26,8 +26,11 @@ class Timed(System):
     """Its functions take `time` by name. They are frozen at one, where scales are measured."""
     is_additive: bool = False
     """Whether time only adds a term, so that neither w nor the Jacobian depends on it."""
-    knots: Array = field(default_factory=lambda: np.zeros(0))
-    """The rising times at which it is known to bend, as a table does."""
+    bends: Array = field(default_factory=lambda: np.zeros(0))
+
+    @property
+    def knots(self) -> Array:
+        return self.bends
 
     @property
     def is_autonomous(self) -> bool:
@@ -54,6 +57,9 @@ class Timed(System):
     def sparse_jacobian(self, state: Array) -> Any:
         """It shows whether there is one. Its values are those of the typical time."""
         return self.typical.sparse_jacobian(state)
+
+    def quadratic_parts(self) -> QuadraticParts | None:
+        return self.typical.quadratic_parts()
 
     def scales(self, state: Array) -> Array:
         return self.typical.scales(state)

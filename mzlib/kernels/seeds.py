@@ -110,6 +110,11 @@ def mode_starts(labels: Array) -> Array | None:
     return starts if len(starts) < len(labels) else None
 
 
+def mode_sums(values: Array, starts: Array | None) -> Array:
+    """The sum over each mode's coordinates, which lie along the last axis."""
+    return values if starts is None else np.add.reduceat(values, starts, axis=-1)
+
+
 def mode_sizes(values: Array, starts: Array | None) -> Array:
     """The L2 norm over each mode's coordinates, which lie along the last axis."""
     if starts is None:

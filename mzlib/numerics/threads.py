@@ -1,10 +1,26 @@
-"""Libraries that would each start a thread for every core."""
+"""Libraries that would start a thread for every core, and work space for each of our threads."""
 
 import sys
+import threading
+from collections.abc import Callable
 from functools import lru_cache
-from typing import Any
+from typing import Any, TypeVar
 
 from threadpoolctl import ThreadpoolController
+
+Built = TypeVar("Built")
+
+
+def per_thread(build: Callable[..., Built], kept: int) -> Callable[..., Built]:
+    """`build`, with a cache of its `kept` latest results for each thread."""
+    own = threading.local()
+
+    def cached(*arguments: Any) -> Built:
+        if not hasattr(own, "build"):
+            own.build = lru_cache(kept)(build)
+        return own.build(*arguments)
+
+    return cached
 
 
 def one_thread() -> Any:

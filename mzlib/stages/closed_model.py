@@ -11,7 +11,7 @@ from mzlib.closures.model import ClosedModel
 from mzlib.errors import InputError
 from mzlib.inputs.building.own_closure import ARGUMENTS, model_named
 from mzlib.inputs.settings.closures import LISTED_MODELS
-from mzlib.inputs.settings.trials import checked_name
+from mzlib.inputs.settings.trials import built_in_models, checked_name
 from mzlib.numerics.threads import one_thread
 from mzlib.stages.closures import measured_run
 from mzlib.stages.keys import listing_keys
@@ -33,8 +33,7 @@ def closure(name: str | Callable[..., Any], *, workers: int = 1, **settings: Any
         solution = scipy.integrate.solve_ivp(closed, (0, 2), closed.state(u0), rtol=1e-6)
         u = closed.resolved(solution.y)  # (time, mode)
     """
-    # With `closures` set, a system that has none says so.
-    case = case_of(settings | {"closures": {"test": {}}}, workers)
+    case = case_of(settings | {"closures": None}, workers)
     model = model_named(name if callable(name) else checked_name(name, case), case)
     if settings.get("closures"):
         warn("`closures` is left out: only `mzlib run` ranks closed models on unseen runs.")
@@ -43,9 +42,9 @@ def closure(name: str | Callable[..., Any], *, workers: int = 1, **settings: Any
         warn(whole.announcement)
         run, table = whole.run, whole.table
         warn(*table.warnings)
-        length, memory = (table.variables[key].values for key in ("length", "memory"))
-        measured = measured_run(case, whole.problem, run, length, memory)
-        known = calibrate(measured, [model])
+        measured = measured_run(case, whole.problem, run, lambda key: table.variables[key].values)
+        # The user's own function may ask for the τ of each mode.
+        known = calibrate(measured, [built_in_models(case)["tau-per-mode"], model])
     try:
         closed = closure_of(model, measured.reduced, known)
     except UncalibratedError as reason:

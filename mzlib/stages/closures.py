@@ -1,6 +1,7 @@
 """Measured run → coefficients, and coefficients → a comparison on an unseen run."""
 
 from collections import deque
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -19,8 +20,11 @@ from mzlib.dynamics.full_order import Run, sized_like, solution
 from mzlib.errors import BlowUpError, InputError
 from mzlib.inputs import systems
 from mzlib.inputs.building.own_closure import model_named
+from mzlib.inputs.building.splits import further_vectors
 from mzlib.inputs.settings.case import Case
 from mzlib.inputs.systems import Problem
+from mzlib.kernels.seeds import mode_starts
+from mzlib.memory.metrics import energy_fed
 from mzlib.numerics.arrays import Array
 from mzlib.stages.full_order import run_full_order
 
@@ -38,9 +42,21 @@ def is_chaotic(problem: Problem, run: Run) -> bool:
     return chaos.have_parted(reference.u, neighbour.u)
 
 
-def measured_run(case: Case, problem: Problem, run: Run, length: Array, memory: Array) -> Measured:
-    system, seeding = sized_like(problem.system, run), (case.kernel.stride, case.kernel.max_lag)
-    return Measured(system, run, length, memory, *seeding, lambda: is_chaotic(problem, run))
+def measured_run(
+    case: Case, problem: Problem, run: Run, result: Callable[[str], Array]
+) -> Measured:
+    """`result` gives a variable of memory.nc or decay.nc."""
+    stride = case.kernel.stride
+    if mode_starts(run.split.modes) is None:
+        fed = energy_fed(run.u[::stride], result("memory"))
+    else:
+        fed = -result("mode_transfer_memory")
+    return Measured(
+        *(sized_like(problem.system, run), run, result("length"), fed.sum(axis=0)),
+        *(stride, case.kernel.max_lag),
+        test_for_chaos=lambda: is_chaotic(problem, run),
+        further_vectors=lambda: further_vectors(problem, run.split),
+    )
 
 
 def compare(
@@ -53,7 +69,7 @@ def compare(
     reduced = Reduced.of(sized_like(unseen.system, measured), split, unseen.begins)
     course = course_of(truth)
     energy = np.full((len(models), len(truth.time)), np.nan)
-    spectrum = np.full((len(models), len(split.modes)), np.nan)
+    spectrum = np.full((len(models), len(reduced.modes)), np.nan)
     rows: list[dict[str, Any]] = []
     for index, name in enumerate(models):
         try:
@@ -65,17 +81,17 @@ def compare(
         u = trial.trajectory.u
         energy[index, : len(u)] = scores.energy(u)
         if trial.trajectory.ending == Ending.FINISHED:
-            spectrum[index] = scores.spectrum(u)
+            spectrum[index] = scores.spectrum(u, reduced.starts)
         rows.append({"model": name} | _outcome(closure, trial, truth, full_seconds))
     curve = []
-    if test.resolves_first_waves and (finished := [row for row in rows if "cost" in row]):
+    if test.has_cut_off and (finished := [row for row in rows if "cost" in row]):
         least = min(ranking_error(row, is_chaotic) for row in finished)
         curve = _truncation_curve(reduced, truth, full_seconds, least, is_chaotic)
         for row in finished:
             row["gain"] = gain(row, curve, is_chaotic)
-    true_curves = scores.energy(truth.u), scores.spectrum(truth.u)
+    true_curves = scores.energy(truth.u), scores.spectrum(truth.u, reduced.starts)
     return Comparison(
-        truth.time, split.modes, *true_curves, energy, spectrum, rows, truth.warnings, curve
+        truth.time, reduced.modes, *true_curves, energy, spectrum, rows, truth.warnings, curve
     )
 
 
@@ -83,8 +99,7 @@ def _truncation_curve(
     reduced: Reduced, truth: Run, full_seconds: float, least: float, is_chaotic: bool
 ) -> list[dict[str, Any]]:
     """Until two sizes have an error below the `least`, or one costs more than the full order."""
-    # Unlike a closed model, a truncation is given the true start of all its modes.
-    course = replace(course_of(truth), auxiliaries=truth.start[len(truth.split.modes) :])
+    course = course_of(truth)
     curve: list[dict[str, Any]] = []
     for closure in truncations(reduced):
         trial = try_closure(closure, course)
@@ -118,7 +133,8 @@ def _outcome(closure: Closure, trial: Trial, truth: Run, full_seconds: float) ->
     size = {"unknowns": closure.start(truth.u[0]).view(float).size}
     if trajectory.ending == Ending.FINISHED:
         cost = trial.seconds / full_seconds
-        return size | scores.errors(trajectory.u, truth.u) | {"cost": cost, "status": "ok"}
+        errors = scores.errors(trajectory.u, truth.u, closure.reduced.starts)
+        return size | errors | {"cost": cost, "status": "ok"}
     end = float(truth.time[0] + trajectory.end)
     return size | {"status": f"{_STOPS[trajectory.ending]} at t = {end:.4g}", "stopped_at": end}
 

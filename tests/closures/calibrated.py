@@ -25,8 +25,9 @@ class Calibrated:
     def __init__(self, settings, stride=1, models=None):
         self.settings, self.case = settings, check_case(settings | {"kernel": {"stride": stride}})
         whole = Measurement(self.case, 1)
-        length, memory = (whole.table.variables[name].values for name in ("length", "memory"))
-        self.measured = measured_run(self.case, whole.problem, whole.run, length, memory)
+        self.measured = measured_run(
+            self.case, whole.problem, whole.run, lambda name: whole.table.variables[name].values
+        )
         self.run, self.models = whole.run, models or list(built_in_models(self.case))
 
     @cached_property

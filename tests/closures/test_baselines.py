@@ -10,8 +10,8 @@ from mzlib.closures import scores
 from mzlib.closures.closure import Coefficients
 from mzlib.closures.fitting import best_strength
 from mzlib.closures.model import follow
-from mzlib.closures.models.waves import hyperviscosity, memory_viscosity
-from mzlib.closures.models.waves.hyperviscosity import hyperviscous
+from mzlib.closures.models.spectral import hyperviscosity, memory_viscosity
+from mzlib.closures.models.spectral.hyperviscosity import hyperviscous
 from mzlib.closures.trial import course_of
 from mzlib.closures.truncation import gain, truncations
 from mzlib.outputs.files.closures import coefficients_table, read_coefficients, read_comparison

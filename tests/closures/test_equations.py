@@ -7,7 +7,7 @@ from mzlib.closures import scores, stepping
 from mzlib.closures.comparison import Comparison, ranks
 from mzlib.closures.fitting import matching_factor
 from mzlib.closures.model import follow
-from mzlib.closures.models.general.finite_memory import FiniteMemory
+from mzlib.closures.models.auxiliary.finite_memory import FiniteMemory
 from mzlib.closures.models.general.none import Galerkin
 from mzlib.closures.models.general.t_model import TModel
 from mzlib.closures.models.waves.dynamic_tau import DynamicTau, bounded_ratio

@@ -6,20 +6,18 @@ from mzlib.closures.closure import Closure
 from mzlib.closures.damped import Damped
 from mzlib.closures.fast import rates
 from mzlib.closures.fast.dormand_prince import advance
-from mzlib.closures.models.general.finite_memory import FiniteMemory
+from mzlib.closures.models.auxiliary.finite_memory import FiniteMemory
 from mzlib.closures.models.general.none import Galerkin
 from mzlib.closures.models.general.t_model import TModel
 from mzlib.closures.models.general.tau import Tau
 from mzlib.closures.models.waves.dynamic_tau import DynamicTau
 from mzlib.closures.models.waves.memory_band import MemoryBand
 from mzlib.closures.models.waves.smagorinsky import Smagorinsky, grid_points
-from mzlib.closures.stepping import Course, Ending, Trajectory
+from mzlib.closures.stepping import EXPLICIT_TOLERANCE, Course, Ending, Trajectory
 from mzlib.closures.wider import Wider
 from mzlib.dynamics.quadratic import grids_for, length_for
 from mzlib.numerics.arrays import Array
 from mzlib.numerics.simd.lanes import lane_count, zero_packs
-
-TOLERANCE = 1e-5
 
 
 def twin_of(closure: Closure) -> rates.Model | None:
@@ -55,7 +53,8 @@ def follow(model: rates.Model, closure: Closure, course: Course) -> Trajectory:
     """The twin of `stepping.follow`, in explicit steps."""
     start, steps = course.state_of(closure), course.most_steps + linear_steps(model, course)
     states = np.empty((len(course.time), closure.m), complex)
-    done, end, blew_up = advance(model, start, course.time, TOLERANCE, course.limit, steps, states)
+    limits = EXPLICIT_TOLERANCE, course.limit, steps
+    done, end, blew_up = advance(model, start, course.time, *limits, states)
     ending = Ending.FINISHED if done == len(states) else Ending.STALLED
     return Trajectory(states[:done], Ending.BLEW_UP if blew_up else ending, end)
 

@@ -1,22 +1,27 @@
 """The same equations, with advection and the time step compiled."""
 
-import threading
 from dataclasses import dataclass
-from functools import lru_cache
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from mzlib.dynamics.navier_stokes.equation import NavierStokes
 from mzlib.numerics.arrays import Array
 from mzlib.numerics.steppers import Map
+from mzlib.numerics.threads import per_thread
 
 if TYPE_CHECKING:
     from mzlib.dynamics.navier_stokes.stepping import Workspace
 
-# Each thread keeps the arrays of its latest grids: the run's, and the resolved shells'.
-_GRIDS_KEPT = 2
-_own = threading.local()
+
+def _new_workspace(*arguments: Any) -> "Workspace":
+    from mzlib.dynamics.navier_stokes.stepping import Workspace
+
+    return Workspace(*arguments)
+
+
+# The latest grids are the run's, and the resolved shells'.
+_workspace = per_thread(_new_workspace, 2)
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,11 +54,7 @@ class CompiledNavierStokes(NavierStokes):
         )
 
     def _workspace(self, top: int) -> "Workspace":
-        from mzlib.dynamics.navier_stokes.stepping import Workspace
-
-        if not hasattr(_own, "workspace"):
-            _own.workspace = lru_cache(_GRIDS_KEPT)(Workspace)
-        return _own.workspace(self.dimension, top, self.unit, self.threads)
+        return _workspace(self.dimension, top, self.unit, self.threads)
 
 
 def _row_by_row(function: Map, state: Array) -> Array:

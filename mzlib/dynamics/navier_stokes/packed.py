@@ -9,7 +9,7 @@ import numpy as np
 from mzlib.dynamics.navier_stokes import loops
 from mzlib.dynamics.navier_stokes.shells import polar, shells_up_to
 from mzlib.numerics.arrays import Array
-from mzlib.numerics.simd.ball import Ball, grid_points, plan_ball
+from mzlib.numerics.simd.ball import Ball, grid_points, places_in, plan_ball
 from mzlib.numerics.simd.fourier import Transform, plan_transform
 from mzlib.numerics.simd.lanes import lane_count, to_packs, zero_packs
 
@@ -101,10 +101,7 @@ class Advection:
 def _layout(dimension: int, top: int, points: int, real: type) -> _Layout:
     lanes, k = lane_count(real), shells_up_to(dimension, top).wavevectors
     ball, columns = plan_ball(dimension, top, points, lanes)
-    numbers = np.zeros((2 * top + 1, top + 1), int)
-    numbers[tuple(columns.T)] = np.arange(len(columns))
-    group, lane = np.divmod(numbers[k[:, 1], k[:, 2] if dimension == 3 else 0], lanes)
-    row = ball.centres[group] + k[:, 0]
+    row, lane = places_in(ball, columns, k, lanes)
     weights = zero_packs(ball.centres[-1] + ball.heights[-1] + 1, real)
     weights[row, 0, lane], weights[row, 1, lane] = 1 / np.linalg.norm(k, axis=1), 1
     radius, outward = polar(np.pad(columns, ((0, ball.width - len(columns)), (0, 0))))

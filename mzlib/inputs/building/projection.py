@@ -39,7 +39,7 @@ class Projection:
 
     @cached_property
     def is_complex(self) -> bool:
-        vectors, weights = getattr(self._plain[0], "vectors", 0), self._weights
+        vectors, weights = getattr(self._plain[0], "vectors", 0), self.weights
         arrays: list[Any] = [vectors, weights and weights.matrix, self._given_reference]
         return any(map(np.iscomplexobj, arrays))
 
@@ -55,7 +55,7 @@ class Projection:
             if case.is_pod:
                 offset = 0 if origin is None else origin[: self.size]
                 moves = (states[:, : self.size] - offset for states in stretches())
-                vectors = leading_vectors(moves, len(plain.modes), self._weights)
+                vectors = leading_vectors(moves, len(plain.modes), self.weights)
                 first = self._basis(vectors, plain.modes)
             return replace(self._repeated(first), origin=origin)
 
@@ -93,7 +93,7 @@ class Projection:
         return values.ravel()
 
     @cached_property
-    def _weights(self) -> Weights | None:
+    def weights(self) -> Weights | None:
         case, size = self.case, self.size
         if case.weights is None and case.basis is not None and self.mass is not None:
             fault = why_not_positive(self.mass)
@@ -139,9 +139,9 @@ class Projection:
             return self._given_basis()
         numbers = resolved_numbers(self.case, self.size)
         selection = Selection(numbers - 1, self.size, numbers)
-        if self._weights is None or self.case.is_pod:
+        if self.weights is None or self.case.is_pod:
             return selection, []
-        return self._basis(orthonormal(selection.frame()[0], self._weights), numbers), []
+        return self._basis(orthonormal(selection.frame()[0], self.weights), numbers), []
 
     def _given_basis(self) -> tuple[Basis, list[str]]:
         case, size = self.case, self.size
@@ -154,10 +154,10 @@ class Projection:
             )
         warnings = [SQUARE] if rows == columns else []
         given = leading_columns(matrix if rows == size else matrix.T, case.m)
-        basis = self._basis(orthonormal(given, self._weights), np.arange(1, given.shape[1] + 1))
+        basis = self._basis(orthonormal(given, self.weights), np.arange(1, given.shape[1] + 1))
         if np.linalg.norm(basis.resolved(given.T) - np.eye(given.shape[1]), axis=1).max() > 1e-3:
             product = "the mass matrix" if case.weights is None else "`weights`"
-            where = f" in the product of {product}" if self._weights else ""
+            where = f" in the product of {product}" if self.weights else ""
             warnings.append(
                 f"The basis is not orthonormal{where}, and was made so in the order of its "
                 "vectors. The modes are coordinates in that new basis."
@@ -167,7 +167,7 @@ class Projection:
         return basis, warnings
 
     def _basis(self, vectors: Array, modes: Array) -> Basis:
-        return self._weights.basis(vectors, modes) if self._weights else Basis(vectors, modes)
+        return self.weights.basis(vectors, modes) if self.weights else Basis(vectors, modes)
 
     def _modes(self, modes: Array) -> Array:
         """Variables keep their numbers in the whole state, and vectors are counted on."""

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from mzlib.dynamics.full_order import solution
-from mzlib.dynamics.pod import leading_vectors, with_mean
-from mzlib.dynamics.split import Basis, Deferred
+from mzlib.dynamics.pod import leading_vectors, strongest_vectors, with_mean
+from mzlib.dynamics.split import Basis, Deferred, Split
 from mzlib.dynamics.system import System
 from mzlib.dynamics.weights import Weights
 from mzlib.errors import InputError
@@ -59,6 +59,22 @@ def with_pod(problem: Problem, m: int, has_mean: bool = False) -> Problem:
         return with_mean(vectors) if has_mean else Basis(vectors, modes)
 
     return replace(problem, split=Deferred(modes, find))
+
+
+def further_vectors(problem: Problem, split: Split) -> tuple[Array, Array]:
+    """As many vectors again, or fewer: the POD of the run's unresolved part, and W times it."""
+    blocks, weights = problem.blocks, problem.weights
+    size, origin = problem.start.size // blocks, 0 if split.origin is None else split.origin
+    count = min(len(split.modes), problem.start.size - len(split.modes)) // blocks
+    run = stretches_of(problem.system, problem.start, problem.dt, problem.steps, problem.observed)
+    parts = (split.unresolved(states - origin)[:, :size] for states in run())
+    vectors = strongest_vectors(parts, count, weights)
+    if vectors.size:
+        # The weakest are partly rounding, which need not be unresolved.
+        again = split.unresolved(np.pad(vectors.T, ((0, 0), (0, problem.start.size - size))))
+        vectors = strongest_vectors([again[:, :size]], count, weights)
+    duals = weights.matrix @ vectors if weights else vectors
+    return np.kron(np.eye(blocks), vectors), np.kron(np.eye(blocks), duals)
 
 
 def leading_columns(vectors: Any, m: int | None) -> Array:

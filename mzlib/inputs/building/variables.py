@@ -62,6 +62,8 @@ def variables_problem(
     start, warnings = known.states[0], list(projection.warnings)
     if case.snapshots:
         split = projection.split(start, stretches_of(system, start, 0, 0, known))
-        return Problem.of_snapshots(system, split, known, case.dt, warnings)
-    split = projection.split(start, stretches_of(system, start, *case.stepping))
-    return Problem(system, split, start, *case.stepping, warnings=warnings)
+        problem = Problem.of_snapshots(system, split, known, case.dt, warnings)
+    else:
+        split = projection.split(start, stretches_of(system, start, *case.stepping))
+        problem = Problem(system, split, start, *case.stepping, warnings=warnings)
+    return replace(problem, weights=projection.weights, blocks=blocks)

@@ -128,6 +128,17 @@ class Case(Section):
         """Whether the modes are the lowest wavenumbers of a PDE."""
         return False
 
+    @property
+    def closure_families(self) -> tuple[str, ...]:
+        """The folders of the built-in closed models that apply."""
+        own = ("spectral", "waves") if self.resolves_first_waves else ("projected",)
+        return ("general", "auxiliary", *own)
+
+    @property
+    def has_cut_off(self) -> bool:
+        """Whether the modes are all the wavenumbers of a field, up to some last one."""
+        return "spectral" in self.closure_families
+
     def files(self) -> list[Path]:
         """The user's files that the case reads. Editing one reruns it."""
         return []

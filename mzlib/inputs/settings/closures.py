@@ -7,7 +7,14 @@ from pydantic import BeforeValidator, Field, field_validator
 from mzlib.inputs.settings.choices import choices, module_name, suggestion
 from mzlib.inputs.settings.values import Section
 
-FAMILIES = {"general": "any system", "waves": "the wavenumbers of a PDE, resolved up to `m`"}
+FAMILIES = {
+    "general": "any system",
+    "auxiliary": "any system but a flow",
+    "spectral": "a flow, or a PDE that is resolved up to `m`",
+    "waves": "the wavenumbers of a PDE, resolved up to `m`",
+    "flow": "a flow",
+    "projected": "a basis, or a list of variables",
+}
 """The folders of `closures/models`, and what the models in each are for."""
 MOST_MODELS = 100
 

@@ -11,7 +11,8 @@ from mzlib.inputs.settings.sweep import checked_values, combinations, member_lab
 _HERE = ("closures", "test")
 # The coefficients belong to one choice of resolved variables and one measurement.
 _MEASURING = {"kernel", "quadrature", "closures"}
-_FIXED = {"system", "m", "n", "resolved", "basis", "weights", "reference"} | _MEASURING
+_FIXED = {"system", "m", "n", "resolved", "basis", "weights", "reference", "dimension"}
+_FIXED |= _MEASURING
 # These alone give the calibration's own trajectory again.
 _SAMPLING = {"dt", "t_final"}
 
@@ -28,14 +29,9 @@ def check_closures(case: Case) -> None:
         unseen_cases(case)
 
 
-def families(case: Case) -> tuple[str, ...]:
-    """Those of `FAMILIES` that apply to the case."""
-    return ("general", "waves") if case.resolves_first_waves else ("general",)
-
-
 def built_in_models(case: Case) -> dict[str, str]:
     """The module of each model that applies, by its name."""
-    return models_of(*families(case))
+    return models_of(*case.closure_families)
 
 
 def model_names(case: Case) -> list[str]:

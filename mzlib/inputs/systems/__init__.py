@@ -13,6 +13,7 @@ from pydantic_core import PydanticSerializationError
 
 from mzlib.dynamics.split import Split
 from mzlib.dynamics.system import System
+from mzlib.dynamics.weights import Weights
 from mzlib.errors import InputError
 from mzlib.inputs.building.observed import Observed
 from mzlib.inputs.readers.notes import taking_notes
@@ -37,6 +38,9 @@ class Problem:
     """What was read from each of the user's files, by setting. `build` fills it in."""
     begins: float = 0.0
     """The time of `start`."""
+    weights: Weights | None = None
+    """The inner product of the split, in each of the `blocks` of variables that it splits alike."""
+    blocks: int = 1
 
     @property
     def is_timed(self) -> bool:

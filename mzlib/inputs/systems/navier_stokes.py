@@ -85,9 +85,11 @@ class Settings(SteppedCase):
             raise ValueError("initial_shells: it needs `initial: random`, and is at most n.")
         if self.kernel.method not in self.COMPARED:
             raise ValueError("kernel.method: a flow takes `tangent` or `finite-difference`.")
-        if self.closures:
-            raise ValueError("closures: there are no closed models of a flow. Remove it.")
         return self
+
+    @property
+    def closure_families(self) -> tuple[str, ...]:
+        return ("general", "spectral", "flow")
 
     @property
     def start(self) -> str | None:

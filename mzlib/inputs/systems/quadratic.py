@@ -59,7 +59,7 @@ def build(case: Settings) -> Problem:
     tensor = Tensor.of(Operators(constant, matrix, terms, inputs, signal))
     system: System = tensor
     if signal:
-        system = Timed(frozen(tensor, times[0]), is_additive=True, knots=signal.knots)
+        system = Timed(frozen(tensor, times[0]), is_additive=True, bends=signal.knots)
     arrays: list[Any] = [constant, matrix, terms, inputs]
     return variables_problem(case, system, known, any(map(np.iscomplexobj, arrays)))
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from mzlib.dynamics.linear import Driven
 from mzlib.dynamics.split import Split
 from mzlib.dynamics.system import System
 from mzlib.kernels.seeds import Seeds
@@ -24,27 +25,33 @@ class Responses:
         """In the order of the seeds. Few seeds are solved one by one."""
         system, split, most = self._system, self._split, int(seeds.lag_counts.max())
         amounts, m = seeds.state, seeds.state.shape[1]
-        if has_input := not system.is_autonomous and hasattr(system, "input_matrix"):
-            amounts = np.hstack([amounts, getattr(system, "signals")(seeds.time)])  # noqa: B009
+        if isinstance(system, Driven):
+            amounts = np.hstack([amounts, system.signals(seeds.time)])
         count = amounts.shape[1]
         if self._step != seeds.lag_step or self._units.shape[1] < most:
-            is_dear = count >= len(seeds) + self._solved or most * m * count > MOST_VALUES
-            if is_dear or not (has_input or system.is_autonomous):
+            if count >= len(seeds) + self._solved or most * m * count > MOST_VALUES:
                 self._solved += len(seeds)
                 for time, seed, lags in zip(seeds.time, seeds.state, seeds.lag_counts, strict=True):
                     yield self._response(
                         system.at(time).rhs(split.lift(seed)), seeds.lag_step, lags
                     )
                 return
-            units = split.lift(np.eye(m, dtype=seeds.state.dtype))
-            rates = list(system.linearize(units[0])(units))
-            rates += list(getattr(system, "input_matrix").T + 0 * units[0]) if has_input else []  # noqa: B009
-            self._units = np.stack([self._response(rate, seeds.lag_step, most) for rate in rates])
+            self._units = self.to_units(seeds.lag_step, most)
             self._step, self._solved = seeds.lag_step, 0
         for amount, lags in zip(amounts, seeds.lag_counts, strict=True):
             with np.errstate(all="ignore"):
                 values = amount @ self._units[:, :lags].reshape(count, -1)
             yield values.reshape(lags, -1)
+
+    def to_units(self, lag_step: float, lags: int) -> Array:
+        """(unit, lag, m): to each resolved variable, and then to each input."""
+        system, split = self._system, self._split
+        kind = np.result_type(float, system.constant_jacobian().dtype)
+        units = split.lift(np.eye(len(split.modes), dtype=kind))
+        rates = system.linearize(units[0])(units)
+        if isinstance(system, Driven):
+            rates = np.vstack([rates, system.input_matrix.T])
+        return np.stack([self._response(rate, lag_step, lags) for rate in rates])
 
     def _response(self, rate: Array, lag_step: float, lags: int) -> Array:
         split = self._split

@@ -60,6 +60,14 @@ def plan_ball(dimension: int, top: int, points: int, lanes: int) -> tuple[Ball, 
     return Ball(top, points, blocks, pitch, len(heights) * lanes, heights, centres, places), columns
 
 
+def places_in(ball: Ball, columns: Array, k: Array, lanes: int) -> tuple[Array, Array]:
+    """The row and the lane of each of the wavevectors k (wavevector, dimension)."""
+    numbers = np.zeros((2 * ball.top + 1, ball.top + 1), int)
+    numbers[tuple(columns.T)] = np.arange(len(columns))
+    group, lane = np.divmod(numbers[k[:, 1], k[:, 2] if k.shape[1] == 3 else 0], lanes)
+    return ball.centres[group] + k[:, 0], lane
+
+
 @compiled_callee
 def clear(packs: Array, start: int | np.intp, stop: int) -> None:
     for row in range(start, stop):

@@ -5,6 +5,7 @@ import os
 from mzlib.closures.catalogue import calibrate
 from mzlib.inputs import systems
 from mzlib.inputs.settings.trials import built_in_models
+from mzlib.numerics.arrays import Array
 from mzlib.outputs.files.closures import coefficients_file, coefficients_table
 from mzlib.outputs.files.full_order import read_run, run_id
 from mzlib.outputs.files.netcdf import opened, read, write_table
@@ -14,14 +15,15 @@ from mzlib.study.order import Order
 
 def run(order: Order) -> None:
     problem, full = systems.build(order.case), read_run(order.folder / "full_order.nc")
-    with opened(order.folder / "decay.nc") as decay:
-        length = read(decay["length"])
-    with opened(order.folder / "memory.nc") as file:
-        memory = read(file["memory"])
-    measured = measured_run(order.case, problem, full, length, memory)
+
+    def result(name: str) -> Array:
+        with opened(order.folder / ("decay.nc" if name == "length" else "memory.nc")) as file:
+            return read(file[name])
+
+    measured = measured_run(order.case, problem, full, result)
     known = calibrate(measured, built_in_models(order.case).values())
     table = order.stamped(
-        coefficients_table(known, full.split.modes),
+        coefficients_table(known, measured.reduced.modes),
         run_id=run_id(full),
         is_chaotic=int(measured.is_chaotic),
         # The loader finds the user's files from here.

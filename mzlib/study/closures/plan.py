@@ -54,7 +54,7 @@ def calibration(study: Study, name: str) -> Job:
         [full_order(study, name), assembly(study, name)],
         case.model_dump(mode="json", exclude={"closures"}),
         depends_on=code_digest(*built_in_models(case).values()),
-        cost=_cost(case, full_runs=3 + _RUNS_OF_A_SEARCH * case.resolves_first_waves),
+        cost=_cost(case, full_runs=3 + _RUNS_OF_A_SEARCH * case.has_cut_off),
     )
 
 
@@ -98,7 +98,7 @@ def figures(study: Study, name: str) -> Job:
         name,
         [path for figure in CLOSURE_FIGURES for path in figure_files(name, figure)],
         table(study, name).needs,
-        arguments={"titles": titles, "is_field": study.cases[name].resolves_first_waves},
+        arguments={"titles": titles, "is_field": study.cases[name].has_cut_off},
     )
 
 

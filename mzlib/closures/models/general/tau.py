@@ -23,7 +23,7 @@ class Tau(Closure):
 
 
 def calibrate(measured: Measured) -> dict[str, float]:
-    return {"tau": float(matching_factor(measured.run.u, measured.run.subgrid, measured.k0))}
+    return {"tau": matching_factor(measured.run.u, measured.run.subgrid, measured.k0)}
 
 
 def build(reduced: Reduced, known: Coefficients) -> Closure:

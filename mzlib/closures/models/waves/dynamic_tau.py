@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from mzlib.closures.closure import NO_LENGTH, Closure, Coefficients
+from mzlib.closures.closure import NO_FILTER, NO_LENGTH, Closure, Coefficients
 from mzlib.closures.measured import Measured
 from mzlib.closures.reduced import Reduced
 from mzlib.dynamics.full_order import Run
@@ -75,7 +75,7 @@ def calibrate(measured: Measured) -> dict[str, float]:
 
 def build(reduced: Reduced, known: Coefficients) -> Closure:
     longest = known.required("length", NO_LENGTH, -1)
-    exponent = known.required("exponent", "the test filter needs m of at least 2")
+    exponent = known.required("exponent", NO_FILTER)
     return DynamicTau(reduced, exponent, longest)
 
 

@@ -4,7 +4,7 @@ from functools import partial
 
 from mzlib.closures.closure import NO_RUN, Closure, Coefficients
 from mzlib.closures.measured import Measured
-from mzlib.closures.models.waves.hyperviscosity import hyperviscous, tuned
+from mzlib.closures.models.spectral.hyperviscosity import hyperviscous, tuned
 from mzlib.closures.reduced import Reduced
 from mzlib.closures.wider import Wider, doubled
 

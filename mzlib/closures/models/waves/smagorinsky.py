@@ -57,5 +57,5 @@ def smagorinsky_constant(reduced: Reduced, u: Array, subgrid: Array) -> float:
     """The C that drains as much energy as w. NaN if w feeds energy in, as no viscosity does."""
     unit = Smagorinsky(reduced, 1.0)
     term = np.array([unit.subgrid(state) for state in u])
-    square = float(matching_factor(u, subgrid, term))
+    square = matching_factor(u, subgrid, term)
     return square**0.5 if square >= 0 else np.nan

@@ -3,7 +3,7 @@
 from mzlib.closures.closure import NO_RUN, Closure, Coefficients
 from mzlib.closures.fitting import best_strength
 from mzlib.closures.measured import Measured
-from mzlib.closures.models.waves.hyperviscosity import stirring
+from mzlib.closures.models.spectral.hyperviscosity import stirring
 from mzlib.closures.models.waves.smagorinsky import Smagorinsky
 from mzlib.closures.reduced import Reduced
 from mzlib.closures.wider import Wider, doubled

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from mzlib.closures.closure import NO_RUN, Closure, Coefficients
-from mzlib.closures.damped import Damped, rms
+from mzlib.closures.damped import Damped
 from mzlib.closures.fitting import best_strength
 from mzlib.closures.measured import Measured
 from mzlib.closures.reduced import Reduced
@@ -15,13 +15,15 @@ from mzlib.closures.wider import doubled
 _USUAL_ORDER = 8
 _HIGHER, _LOWER = (12, 16, 24, 32), (6, 4, 3, 2)
 _SAMPLES = 8
+# In a flow only a part of the stirring carries energy across the cut-off.
+_IN_A_FLOW = 0.125
 
 
 def hyperviscous(reduced: Reduced, strength: float, order: float) -> Damped:
     """w_k = −c u_rms k_max (k/k_max)ᵖ u_k, for the strength c and the order p."""
-    modes = reduced.split.modes
-    highest = 2 * np.pi / reduced.period * modes[-1]
-    return Damped(reduced, strength * highest * (modes / modes[-1]) ** order)
+    last = reduced.split.modes[-1]
+    highest = 2 * np.pi / reduced.period * last
+    return Damped(reduced, strength * highest * (reduced.wavenumbers / last) ** order)
 
 
 def calibrate(measured: Measured) -> dict[str, float]:
@@ -56,10 +58,12 @@ def stirring(measured: Measured) -> float:
 
     It is about 1 for u u_x. For another equation it carries the units that c must have.
     """
+    if measured.system.incompressible_form():
+        return _IN_A_FLOW
     wide, u = doubled(measured.reduced), measured.run.u[:: -(-len(measured.run.u) // _SAMPLES)]
     states = wide.split.lift(np.pad(u, ((0, 0), (0, len(wide.split.modes) - u.shape[1]))))
     wave = (np.arange(states.shape[1]) == u.shape[1] - 1).astype(complex)
     at_rest = wide.system.linearize(0 * wave)(wave)
     rate = sum(np.linalg.norm(wide.system.linearize(state)(wave) - at_rest) for state in states)
-    unit = hyperviscous(measured.reduced, 1, 1).damping[-1] * rms(measured.reduced, u).sum()
+    unit = hyperviscous(measured.reduced, 1, 1).damping[-1] * measured.reduced.rms(u).sum()
     return float(rate / (unit or np.inf))

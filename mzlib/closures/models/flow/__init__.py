@@ -1,0 +1,1 @@
+"""Models for the large-eddy simulation of a flow."""

@@ -1,0 +1,1 @@
+"""Models of a PDE or a flow that is cut off at some wavenumber."""
