@@ -11,6 +11,7 @@ from mzlib.errors import MzlibError
 from mzlib.numerics.arrays import Array
 
 NO_LENGTH = "the kernel does not decay, so there is no memory length"
+NO_KERNEL = "the kernel cannot be followed over its range, so lower `kernel.max_lag`"
 NO_FILTER = "the test filter needs m of at least 2"
 NO_RUN = "with no coefficient does it finish the run that calibrates it"
 

@@ -1,5 +1,6 @@
 """A closure as something to run: by the quickest path, or by the user's own solver."""
 
+import numbers
 import threading
 from typing import TYPE_CHECKING
 
@@ -48,18 +49,22 @@ class ClosedModel:
     resolved variables and the closure's auxiliary ones; `state` and `resolved` convert.
     """
 
-    def __init__(self, closure: Closure, is_complex: bool) -> None:
-        self._closure, self._compiled = closure, _compiled(closure)
+    def __init__(self, closure: Closure, is_complex: bool, whole: Array | None = None) -> None:
+        """`whole` is the full-order state from which the case starts."""
+        self._closure, self._compiled, self._whole = closure, _compiled(closure), whole
         self._own = threading.local()
         self._dtype = np.dtype(complex if is_complex else float)
         self._size = (closure.m + closure.auxiliaries) * (2 if is_complex else 1)
 
-    def __reduce__(self) -> tuple[type, tuple[Closure, bool]]:
+    def __reduce__(self) -> tuple[type, tuple[Closure, bool, Array | None]]:
         """Work space stays behind when a model is sent to another process."""
-        return ClosedModel, (self._closure, self._dtype.kind == "c")
+        return ClosedModel, (self._closure, self._dtype.kind == "c", self._whole)
 
-    def state(self, u: ArrayLike) -> Array:
-        """The y that starts a run from the resolved variables u."""
+    def state(self, u: ArrayLike | None = None) -> Array:
+        """The y that starts a run from the resolved variables u, or else from the case's start."""
+        if u is None and self._whole is not None:
+            resolved = self._closure.reduced.split.resolved(self._whole)
+            return self._closure.start(resolved, self._whole).astype(self._dtype).view(float)
         values = np.asarray(u)
         if values.shape != (self._closure.m,) or not np.can_cast(values.dtype, self._dtype):
             raise InputError(
@@ -71,6 +76,16 @@ class ClosedModel:
     def resolved(self, y: ArrayLike) -> Array:
         """u (time, mode) from `solution.y`, or u (mode,) from one y."""
         return self._unpacked(y)[..., : self._closure.m].copy()
+
+    def velocity(self, y: ArrayLike, points: int | None = None) -> Array:
+        """Of a flow: u ([time,] component, x, y[, z]) at multiples of length / `points`."""
+        reduced = self._closure.reduced
+        flow, least = reduced.system.incompressible_form(), 2 * reduced.modes[-1] + 1
+        if not flow:
+            raise InputError("`velocity`: only a flow has one. Use `resolved`.")
+        if points is not None and not (isinstance(points, numbers.Integral) and points >= least):
+            raise InputError(f"`points`: must be a whole number of at least 2m + 1 = {least}.")
+        return flow.velocity(self.resolved(y), points)
 
     def __call__(self, t: float, y: ArrayLike) -> Array:
         state = self._unpacked(y)

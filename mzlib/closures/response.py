@@ -11,11 +11,12 @@ import numpy as np
 from mzlib.closures.forms.linear import LinearOperators
 from mzlib.closures.reduced import Reduced
 from mzlib.dynamics.full_order import Run
-from mzlib.errors import MzlibError
+from mzlib.errors import BlowUpError
 from mzlib.kernels import tangent
 from mzlib.kernels.seeds import Seeds
 from mzlib.kernels.tangent.responses import Responses
 from mzlib.numerics.arrays import Array
+from mzlib.numerics.propagation.krylov import TooStiffError
 from mzlib.numerics.realisation import Response
 
 _TOLERANCE = 1e-4
@@ -23,33 +24,41 @@ _SEEDS, _SEEDS_PER_MODE = 64, 4
 _MOST_VALUES = 2**22
 # The first lags are solved again this much closer, until the kernel changes little in one.
 _CLOSER, _REDONE, _LEVELS, _SMOOTH = 16, 4, 4, 0.2
-# The weight of drives that the run does not hold, and what a regression takes them for.
+# The weight of drives that the run does not hold.
 _UNSEEN = 1e-2
+# How hard a regression is drawn towards one kernel for each mode, with no coupling.
+_SHRINKAGES = (1e3, 1e-1, 1e-3)
 
 Sampler = Callable[[float, int], Array]
-"""From a step and a count of lags to G (lag, m, drive)."""
+"""From a step and a count of lags to values (lag, m, drive)."""
 
 
-def measured_response(
+def measured_responses(
     reduced: Reduced, run: Run, drive: Array, max_lag: float | None
-) -> Response | None:
-    """`drive` is that of the run, (time, drive). None if the kernel cannot be followed."""
+) -> list[Response]:
+    """`drive` is that of the run, (time, drive). There is none if the kernel overflows."""
     sizes = np.sqrt((abs(drive) ** 2).mean(axis=0))
     sizes = np.where(sizes > 0, sizes, sizes.max() * _UNSEEN or 1)
-    is_linear = isinstance(reduced, LinearOperators)
-    sample = _solved(reduced) if is_linear else _regressed(reduced, run, drive, sizes)
     # Like a square root of the drive's covariance.
     scatter = np.vstack([drive / sizes / len(drive) ** 0.5, _UNSEEN * np.eye(len(sizes))])
     spread = (np.linalg.qr(scatter)[1] * sizes).T
-    count = min(
-        Seeds.of(run, 1, max_lag).range_lags, _MOST_VALUES // drive[0].size // len(run.u[0])
-    )
+    most = _MOST_VALUES // (len(sizes) * run.u.shape[1])
+    lagging = run.lag_step, max(min(Seeds.of(run, 1, max_lag).range_lags, most), 2 * _REDONE)
     try:
         with np.errstate(all="ignore"):
-            lags, values = _refined(sample, run.lag_step, max(count, 2 * _REDONE), spread)
-    except MzlibError:
-        return None
-    return Response(lags, values, spread) if np.isfinite(values).all() else None
+            if isinstance(reduced, LinearOperators):
+                lags, values = _refined(_solved(reduced), *lagging, spread)
+                found = [values]
+            else:
+                wanted = max(_SEEDS, _SEEDS_PER_MODE * len(sizes))
+                seeds = Seeds.of(run, max(1, len(run.time) // wanted))
+                scaled = drive[seeds.snapshot] / sizes
+                sample = _correlated(tangent.Kernel(reduced.system, run, _TOLERANCE), seeds, scaled)
+                lags, values = _refined(sample, *lagging, np.eye(len(sizes)))
+                found = [_regressed(values, scaled, each) / sizes for each in _SHRINKAGES]
+    except (BlowUpError, TooStiffError):
+        return []
+    return [Response(lags, values, spread) for values in found if np.isfinite(values).all()]
 
 
 def _refined(sample: Sampler, step: float, count: int, spread: Array) -> tuple[Array, Array]:
@@ -69,21 +78,22 @@ def _solved(reduced: Reduced) -> Sampler:
     return lambda step, count: responses.to_units(step, count).transpose(1, 2, 0)
 
 
-def _regressed(reduced: Reduced, run: Run, drive: Array, sizes: Array) -> Sampler:
-    method, wanted = tangent.Kernel(reduced.system, run, _TOLERANCE), _SEEDS_PER_MODE * len(sizes)
-    seeds = Seeds.of(run, max(1, len(run.time) // max(_SEEDS, wanted)))
-    scaled = drive[seeds.snapshot] / sizes
-    moments = scaled.conj().T @ scaled + len(seeds) * _UNSEEN**2 * np.eye(len(sizes))
-    weights = dict(
-        zip(seeds.snapshot, np.linalg.solve(moments, scaled.conj().T).T / sizes, strict=True)
-    )
+def _correlated(method: tangent.Kernel, seeds: Seeds, drive: Array) -> Sampler:
+    """The mean of K x* over the seeds, whose drives (seed, m) these are."""
+    weights = dict(zip(seeds.snapshot, drive.conj() / len(seeds), strict=True))
 
     def sample(step: float, count: int) -> Array:
-        values = np.zeros((count, run.u.shape[1], len(sizes)), run.u.dtype)
+        means = np.zeros((count, drive.shape[1], drive.shape[1]), drive.dtype)
         for kernel in method.kernels(replace(seeds, lag_step=step).reaching(count)):
-            values[: len(kernel.values)] += (
-                kernel.values[..., np.newaxis] * weights[kernel.snapshot]
+            means[: len(kernel.values)] += np.multiply.outer(
+                kernel.values, weights[kernel.snapshot]
             )
-        return values
+        return means
 
     return sample
+
+
+def _regressed(means: Array, drive: Array, shrinkage: float) -> Array:
+    moments, units = drive.T @ drive.conj() / len(drive), np.eye(drive.shape[1])
+    alone = means * units / np.where(moments.diagonal() != 0, moments.diagonal(), np.inf)
+    return (means + shrinkage * alone) @ np.linalg.inv(moments + shrinkage * units)

@@ -18,6 +18,7 @@ _FADED = 1e-4
 _MOST_NODES, _FEWEST_NODES, _ROWS = 96, 16, 1200
 # Directions this much weaker than the first hold the error of the samples.
 _WEAKEST = 1e-6
+_SIZES = 5
 
 
 class Realisation(NamedTuple):
@@ -41,6 +42,7 @@ class Response:
         areas = sizes * np.maximum(lags, lags[1])
         left = areas[late].max() / (areas[~late].max() or 1)
         self.fading = float(np.log(max(left / _FADED, 1)) / lags[-1])
+        self.peak = float(sizes.max())
         self.first, self._lags, self._spread = values[0], lags, spread
         faded = values * np.exp(-self.fading * lags)[:, np.newaxis, np.newaxis]
         self._at = scipy.interpolate.CubicSpline(lags, faded)
@@ -48,7 +50,7 @@ class Response:
         self.integral = self._summed(lags[-1])
 
     def realisations(self, most: int) -> Iterator[Realisation]:
-        """With `most` variables, or as many as the response has, and then ever fewer down to 0."""
+        """With `most` variables, or as many as the response has, and then with fewer down to 0."""
         (outputs, inputs), spread = self.first.shape, self._spread
         nodes, roots = self._nodes(int(np.clip(_ROWS // inputs, _FEWEST_NODES, _MOST_NODES)))
 
@@ -65,7 +67,7 @@ class Response:
         edge = self._tail(nodes) * roots[:, np.newaxis, np.newaxis]
         gains = left @ edge.reshape(-1, inputs)
         readout = (edge @ spread).swapaxes(0, 1).reshape(outputs, -1) @ right
-        for size in range(rank, -1, -1):
+        for size in np.unique(np.linspace(0, rank, _SIZES).round().astype(int))[::-1]:
             yield self._unfaded(readout[:, :size], gains[:size], dynamics[:size, :size])
 
     def _tail(self, lags: Array) -> Array:

@@ -51,4 +51,4 @@ def closure(name: str | Callable[..., Any], *, workers: int = 1, **settings: Any
         raise InputError(
             f"`{getattr(name, '__name__', name)}` is not calibrated: {reason}."
         ) from None
-    return ClosedModel(closed, np.iscomplexobj(run.u))
+    return ClosedModel(closed, np.iscomplexobj(run.u), run.start)

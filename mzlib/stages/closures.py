@@ -64,7 +64,9 @@ def compare(
 ) -> Comparison:
     """Run the full-order model and each closed one. They keep the split of the measured run."""
     split, unseen = measured.split, systems.build(test)
-    truth = run_full_order(_split_like(unseen, measured), False)
+    check_alike(unseen, measured, "closures.test")
+    # A POD basis of the test run's own would let the models see that run.
+    truth = run_full_order(replace(unseen, split=split), False)
     full_seconds = _stepping_seconds(unseen)
     reduced = Reduced.of(sized_like(unseen.system, measured), split, unseen.begins)
     course = course_of(truth)
@@ -111,20 +113,19 @@ def _truncation_curve(
     return curve
 
 
-def _split_like(unseen: Problem, measured: Run) -> Problem:
-    """A POD basis of the test run's own would let the models see that run."""
+def check_alike(unseen: Problem, measured: Run, setting: str) -> None:
+    """Refuse a run that cannot keep the split of the measured one."""
     start, like = unseen.start, measured.start
     if start.shape != like.shape or not np.array_equal(unseen.split.modes, measured.split.modes):
         raise InputError(
-            f"closures.test: this run has {start.size} unknowns and the calibration {like.size}, "
+            f"{setting}: this run has {start.size} unknowns and the calibration {like.size}, "
             "or they differ in which are resolved. Give both the same grid and kind of equation."
         )
     if start.dtype != like.dtype:
         raise InputError(
-            "closures.test: one of this run and the calibration is real, the other complex. "
+            f"{setting}: one of this run and the calibration is real, the other complex. "
             "Make both complex."
         )
-    return replace(unseen, split=measured.split)
 
 
 def _outcome(closure: Closure, trial: Trial, truth: Run, full_seconds: float) -> dict[str, Any]:

@@ -14,10 +14,12 @@ from mzlib.closures.models.spectral import hyperviscosity, memory_viscosity
 from mzlib.closures.models.spectral.hyperviscosity import hyperviscous
 from mzlib.closures.trial import course_of
 from mzlib.closures.truncation import gain, truncations
+from mzlib.inputs.settings.checking import check_case
 from mzlib.outputs.files.closures import coefficients_table, read_coefficients, read_comparison
 from mzlib.outputs.files.netcdf import write_table
+from mzlib.stages.closures import measured_run
 from tests.cases import full_run, miss
-from tests.closures.calibrated import Calibrated, reduced
+from tests.closures.calibrated import Calibrated, problem, reduced
 from tests.workspace import REPO, SMALL_BURGERS
 
 pytestmark = pytest.mark.filterwarnings("ignore::mzlib.MzlibWarning")
@@ -76,7 +78,9 @@ def test_tuning_does_not_depend_on_the_unit_of_the_field():
 def test_a_memory_that_is_a_damping_gives_that_damping(steep):
     rates, u = np.linspace(-1, 10, 12), steep.run.u[::3]
     memory = -np.sqrt(2 * (abs(u) ** 2).sum(axis=1, keepdims=True)) * (rates + 2j) * u
-    found = memory_viscosity.calibrate(replace(steep.measured, memory=memory, stride=3))
+    results = {"memory": memory, "length": steep.measured.length}
+    case = check_case(STEEP | {"kernel": {"stride": 3}})
+    found = memory_viscosity.calibrate(measured_run(case, problem(STEEP), steep.run, results.get))
     assert found["memory_viscosity"] == pytest.approx(np.maximum(rates, 0))
 
 
@@ -146,9 +150,3 @@ def test_files_of_format_1_lack_the_new_models_and_say_so():
     assert read_comparison(next(folder.glob("test-*.nc"))).truncations == []
     with pytest.raises(mzlib.MzlibError, match="build the target `closures` again"):
         hyperviscosity.build(reduced(SMALL_BURGERS), read_coefficients(folder / "coefficients.nc"))
-
-
-def test_a_flow_is_told_that_it_has_no_closed_model():
-    flow = {"system": "navier-stokes", "dimension": 2, "m": 2, "n": 4, "nu": 0.1, "dt": 0.1}
-    with pytest.raises(mzlib.MzlibError, match="no closed models of a flow"):
-        mzlib.closure("tau", **flow, t_final=1, initial="taylor-green")

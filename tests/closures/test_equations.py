@@ -5,7 +5,7 @@ import pytest
 
 from mzlib.closures import scores, stepping
 from mzlib.closures.comparison import Comparison, ranks
-from mzlib.closures.fitting import matching_factor
+from mzlib.closures.fitting import matching_factor, mode_factors
 from mzlib.closures.model import follow
 from mzlib.closures.models.auxiliary.finite_memory import FiniteMemory
 from mzlib.closures.models.general.none import Galerkin
@@ -89,7 +89,8 @@ def test_each_tau_is_the_lifetime_of_a_quick_unresolved_variable():
 
 def test_a_term_that_moves_no_energy_gets_no_factor():
     u = np.array([random_modes(5), 2 * random_modes(5)])
-    assert not matching_factor(u, -u, 0.7j * u, axis=0).any()
+    assert matching_factor(u, -u, 0.7j * u) == 0
+    assert not mode_factors(u, np.ones(5), 0.7j * u, None).any()
 
 
 @pytest.mark.parametrize("m", [8, 9])

@@ -11,6 +11,7 @@ from mzlib.closures.catalogue import closure_of
 from mzlib.errors import InputError
 from mzlib.inputs.building.own_closure import model_named
 from mzlib.inputs.settings.checking import check_case
+from mzlib.inputs.settings.closures import FAMILIES
 from mzlib.inputs.settings.document import Document, read_document
 from mzlib.inputs.settings.study import check_study
 from mzlib.study.closures import plan
@@ -85,9 +86,11 @@ def test_no_measurement_depends_on_the_code_of_closures():
     assert PACKAGE / "closures/fast/rates.py" in sources(["mzlib.study.closures.closure_test"])
 
 
-def test_an_edit_to_any_model_is_in_the_fingerprint_of_the_calibration():
-    built = study(cases={"base": SMALL_BURGERS | {"closures": {"test": SEEDS}}})
-    files = PACKAGE.glob("closures/models/*/[a-z]*.py")
+@pytest.mark.parametrize(("case", "other"), [(SMALL_BURGERS, "projected"), (SMALL_LINEAR, "waves")])
+def test_an_edit_to_any_model_is_in_the_fingerprint_of_the_calibration(case, other):
+    built = study(cases={"base": case | {"closures": {"test": {"dt": [0.01]}}}})
+    families = set(FAMILIES) - {"flow", other} - ({"spectral"} if other == "waves" else set())
+    files = [f for f in PACKAGE.glob("closures/models/*/[a-z]*.py") if f.parent.name in families]
     names = [".".join(file.relative_to(REPO).with_suffix("").parts) for file in files]
     assert plan.calibration(built, "base").depends_on == code_digest(*names)
 

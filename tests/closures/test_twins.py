@@ -16,7 +16,7 @@ from tests.cases import full_run, miss
 from tests.closures.calibrated import reduced
 from tests.workspace import SMALL_BURGERS
 
-MODELS = models_of("general", "waves")
+MODELS = models_of("general", "auxiliary", "spectral", "waves")
 DRIFTING = {
     "system": "pde",
     "length": 9,

@@ -9,7 +9,8 @@ import pytest
 import scipy
 
 import mzlib
-from mzlib.closures.scores import errors
+from mzlib.closures.scores import energy, errors
+from mzlib.memory.metrics import relative_error
 from tests.cases import full_run
 from tests.workspace import REPO, SMALL_BURGERS, Workspace, computed
 
@@ -127,3 +128,34 @@ def test_coefficients_of_an_earlier_run_are_not_loaded(space):
     coefficients.write_bytes(earlier)
     with pytest.raises(mzlib.MzlibError, match="earlier run"):
         mzlib.load_closure(space.results / "burgers", "tau")
+
+
+def test_a_flow_and_a_projected_model_are_ranked_and_run_with_other_settings(tmp_path):
+    flow = {"system": "navier-stokes", "dimension": 2, "m": 4, "n": 9, "nu": 0.02, "dt": 0.05}
+    flow |= {"initial": "random", "t_final": 1, "kernel": {"stride": 4}}
+    heat = {
+        "system": "linear",
+        "matrix": (np.eye(6, k=1) + np.eye(6, k=-1) - 2 * np.eye(6)).tolist(),
+    }
+    heat |= {"input": {"matrix": [1, 0, 0, 0, 0, 0], "signal": "1"}, "basis": "pod", "m": 2}
+    heat |= {"dt": 0.05, "t_final": 10, "reference": "mean"}
+    changes = {"flow": {"nu": 0.03, "phase_seed": 2}, "heat": {"input.signal": "sin(t)"}}
+    cases = {
+        name: case | {"closures": {"test": {key: [new] for key, new in changes[name].items()}}}
+        for name, case in {"flow": flow, "heat": heat}.items()
+    }
+    space = Workspace(tmp_path, {"cases": cases})
+    space.run("results/flow/closures.csv", "results/heat/closures.csv")
+    for name, model in [("flow", "tau-per-mode"), ("heat", "kernel-fit"), ("heat", "galerkin-2m")]:
+        table = pd.read_csv(space.results / name / "closures.csv").set_index("model")
+        assert table.state_error[model] < table.state_error["none"]
+        closed = mzlib.load_closure(space.results / name, model, **changes[name])
+        stored = mzlib.load(next((space.results / name).glob("closures/test-*.nc")))
+        time, options = stored.time.values, {"rtol": 1e-8, "atol": 1e-10}
+        y = scipy.integrate.solve_ivp(
+            closed, time[[0, -1]], closed.state(), t_eval=time, **options
+        ).y
+        found = relative_error(energy(closed.resolved(y)), stored.true_energy.values)
+        assert found == pytest.approx(table.energy_error[model], abs=1e-4)
+    with pytest.raises(mzlib.MzlibError, match="`m`: .* must keep this"):
+        mzlib.load_closure(space.results / "flow", "tau", m=5)

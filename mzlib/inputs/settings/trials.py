@@ -59,10 +59,9 @@ def checked_name(name: Any, case: Case) -> str:
 def unseen_cases(case: Case) -> dict[str, UnseenCase]:
     """The test runs, by labels that depend only on their values."""
     assert case.closures
-    seen = case.model_dump(mode="json", exclude=_MEASURING)
     found: dict[str, UnseenCase] = {}
     for changes in combinations(case.closures.test, _HERE, "phase_seed: [2, 4]"):
-        unseen = _changed(case, seen, changes)
+        unseen = changed_case(case, changes, _HERE)
         varied = checked_values(unseen, list(changes))
         if (label := member_label(varied)) in found:
             raise SettingError(_HERE, f"{spelt(varied)} is listed twice. Remove one of them.")
@@ -88,12 +87,15 @@ def _identity(case: Case) -> dict[str, Any]:
     return case.model_dump(mode="json", exclude=_SAMPLING | _MEASURING)
 
 
-def _changed(case: Case, seen: dict[str, Any], changes: dict[str, Any]) -> Case:
+def changed_case(case: Case, changes: dict[str, Any], where: tuple[str, ...] = ()) -> Case:
+    """Another run, to which the case's coefficients apply. `where` leads the keys in messages."""
+    seen = case.model_dump(mode="json", exclude=_MEASURING)
     for key in changes:
         if key.partition(".")[0] in _FIXED:
             raise SettingError(
-                (*_HERE, key),
-                "a test run must keep this as it is in the calibration. To compare values, "
+                (*where, key),
+                f"{'a test run' if where else 'a closed model'} must keep this as it is in the "
+                "calibration. To compare values, "
                 "use a sweep with `closures` under its `set`.",
             )
     try:
@@ -101,5 +103,9 @@ def _changed(case: Case, seen: dict[str, Any], changes: dict[str, Any]) -> Case:
     except SettingError as error:
         key = error.keys[0] if error.keys else ""
         is_flat = isinstance(seen.get(key), list) and not isinstance(changes.get(key, []), list)
-        hint = f" Each test run needs a whole list: {key}: [[...], [...]]." if is_flat else ""
-        raise SettingError((*_HERE, *error.keys), error.problem + hint) from None
+        hint = (
+            f" Each test run needs a whole list: {key}: [[...], [...]]."
+            if is_flat and where
+            else ""
+        )
+        raise SettingError((*where, *error.keys), error.problem + hint) from None

@@ -21,7 +21,7 @@ _TITLE_ROOM = 84  # characters
 _ENERGY_REACH, _SPECTRUM_REACH = 2, 30
 _MISS_TICKS = (-1, -0.1, -0.01, 0, 0.01, 0.1, 1)
 # A built-in model looks the same in every figure. The user's own take turns with the others.
-_LOOKS = {
+LOOKS = {
     "none": (style.GREY, "-", "X"),
     "t-model": (style.SKY, "--", "v"),
     "tau": (style.ORANGE, "-.", "s"),
@@ -35,6 +35,11 @@ _LOOKS = {
     "truncation-2m": (style.GREY, ":", "x"),
     "smagorinsky-2m": (style.BLUE, ":", "1"),
     "hyperviscosity-2m": ("#44AA99", ":", "+"),
+    "dynamic-smagorinsky": (style.BLUE, ":", "1"),
+    "adjoint-petrov-galerkin": (style.BLUE, "--", "o"),
+    "galerkin-2m": (style.GREY, ":", "x"),
+    "kernel-tau": ("#AA3377", "-.", "8"),
+    "kernel-fit": (style.VERMILION, "-", "*"),
 }
 _THIN_MARKERS = "*1+x"
 _CURVE: style.Look = {"color": style.INK, "linewidth": 0.8, "marker": ".", "zorder": 1}
@@ -156,7 +161,7 @@ def _logarithmic(panel: Axes, lowest: float, highest: float) -> None:
 def _looks(comparison: Comparison, is_marked: bool = False) -> Iterator[dict[str, Any]]:
     own = cycle(_OWN_LOOKS)
     for row in comparison.rows:
-        colour, dashes, marker = _LOOKS.get(row["model"]) or next(own)
+        colour, dashes, marker = LOOKS.get(row["model"]) or next(own)
         look = {"color": colour, "linestyle": dashes, "linewidth": 1.0}
         yield (
             look | {"marker": marker, "markersize": 8 if marker in _THIN_MARKERS else 5}

@@ -3,6 +3,7 @@
 import json
 import os
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -15,13 +16,14 @@ from mzlib.errors import InputError, ResultError
 from mzlib.inputs import systems
 from mzlib.inputs.building.own_closure import model_named
 from mzlib.inputs.settings.checking import check_case
-from mzlib.inputs.settings.trials import checked_name
+from mzlib.inputs.settings.trials import changed_case, checked_name
 from mzlib.outputs.files.closures import coefficients_file, read_coefficients
 from mzlib.outputs.files.full_order import read_run, run_id
 from mzlib.outputs.files.netcdf import read_header
+from mzlib.stages.closures import check_alike
 
 
-def load_closure(case: str | os.PathLike[str], model: str) -> ClosedModel:
+def load_closure(case: str | os.PathLike[str], model: str, **changes: Any) -> ClosedModel:
     """The closed model of this name, with the coefficients calibrated in a case's folder.
 
     `model` is any name that `closures.models` takes. The result is a right-hand side:
@@ -29,6 +31,9 @@ def load_closure(case: str | os.PathLike[str], model: str) -> ClosedModel:
         closed = mzlib.load_closure("results/burgers", "memory-band")
         solution = scipy.integrate.solve_ivp(closed, (0, 2), closed.state(u0), rtol=1e-6)
         u = closed.resolved(solution.y)  # (time, mode)
+
+    `changes` are settings that differ from the case's, as in `closures.test`: `nu=1e-4`, or
+    `initial="mine.nc"`. `closed.state()` is the start that they give. No full-order run is made.
 
     A Python file that the case or `model` names is run.
     """
@@ -48,10 +53,12 @@ def load_closure(case: str | os.PathLike[str], model: str) -> ClosedModel:
         raise ResultError(
             f"{path}: it comes from an earlier run of the case. Build the target `closures` again."
         )
-    system = sized_like(systems.build(settings).system, run)
-    reduced = Reduced.of(system, run.split, float(run.time[0]))
+    problem = systems.build(changed_case(settings, changes) if changes else settings)
+    check_alike(problem, run, "load_closure")
+    reduced = Reduced.of(sized_like(problem.system, run), run.split, problem.begins)
+    start = problem.start if run.split.origin is None else problem.start - run.split.origin
     try:
         closure = closure_of(model_named(name, settings), reduced, read_coefficients(path))
     except UncalibratedError as reason:
         raise InputError(f"{results}: `{name}` is not calibrated: {reason}.") from None
-    return ClosedModel(closure, np.iscomplexobj(run.u))
+    return ClosedModel(closure, np.iscomplexobj(run.u), start)

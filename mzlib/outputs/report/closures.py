@@ -23,8 +23,8 @@ _CAPTIONS = (
         "Error against cost",
         "The two errors that decide the ranking. Marks are means over the test runs, and bars "
         "span them. Models to the left of the dotted line are quicker than the full-order run. "
-        "For a PDE, the solid line is plain truncation at more and more modes, and a model is of "
-        "use only if it lies below it.",
+        "For a PDE or a flow, the solid line is plain truncation at more and more modes, and a "
+        "model is of use only if it lies below it.",
     ),
 )
 

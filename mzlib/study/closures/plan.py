@@ -24,13 +24,15 @@ from mzlib.outputs.files.closures import coefficients_file, comparison_file
 from mzlib.outputs.files.layout import RESULTS
 from mzlib.study.assembly.plan import assembly
 from mzlib.study.full_order.plan import full_order
-from mzlib.study.planning.cost import Cost, full_order_cost
+from mzlib.study.planning.cost import Cost, full_order_cost, kernel_cost
 from mzlib.study.planning.fingerprint import code_digest, user_digest
 from mzlib.study.planning.job import Job
 
 _COMPILING_SECONDS = 15
 # What it takes to tune the baselines of a PDE, in full-order runs.
 _RUNS_OF_A_SEARCH = 80
+# And to choose among the fits of a kernel.
+_RUNS_OF_FITS = 15
 
 
 def final_jobs(study: Study, names: list[str]) -> list[Job]:
@@ -54,7 +56,7 @@ def calibration(study: Study, name: str) -> Job:
         [full_order(study, name), assembly(study, name)],
         case.model_dump(mode="json", exclude={"closures"}),
         depends_on=code_digest(*built_in_models(case).values()),
-        cost=_cost(case, full_runs=3 + _RUNS_OF_A_SEARCH * case.has_cut_off),
+        cost=_calibration_cost(case),
     )
 
 
@@ -146,10 +148,21 @@ def _with_closures(study: Study, name: str) -> Case:
     return study.cases[name]
 
 
-def _cost(case: Case, full_runs: int) -> Cost:
+def _calibration_cost(case: Case) -> Cost:
+    if not case.has_cut_off:
+        runs, kernels = _cost(case, 4 + _RUNS_OF_FITS), kernel_cost(case)
+        return replace(
+            runs, seconds=runs.seconds + kernels.seconds, memory=max(runs.memory, kernels.memory)
+        )
+    size = case.size()
+    share = 1.0 if case.resolves_first_waves else size.resolved / size.unknowns
+    return _cost(case, 3 + share * _RUNS_OF_A_SEARCH)
+
+
+def _cost(case: Case, full_runs: float) -> Cost:
     """A closed model is counted as a full-order run, which few of them exceed."""
     run = full_order_cost(case, False)
-    compiling = _COMPILING_SECONDS * case.size().is_quadratic
-    return replace(
-        run, seconds=compiling + full_runs * run.seconds, memory=run.memory + 200e6, disk=1e6
-    )
+    compiling = _COMPILING_SECONDS * case.has_cut_off
+    # Beside the calibration's run it holds a test run, a model's, and their differences.
+    memory = run.memory + 200e6 + 3 * run.disk
+    return replace(run, seconds=compiling + full_runs * run.seconds, memory=memory, disk=1e6)
