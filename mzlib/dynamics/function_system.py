@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from mzlib.dynamics.split import Selection, Split
 from mzlib.dynamics.system import PseudoOrthogonal, System
 from mzlib.errors import InputError
 from mzlib.numerics.arrays import Array, real_matrix
-from mzlib.numerics.differences import FIRST_STEP, Probe, directional_derivative
+from mzlib.numerics.differences import FIRST_STEP, Probe, directional_derivatives
 from mzlib.numerics.flow import Flow
 from mzlib.numerics.scales import balanced_scales
 from mzlib.numerics.scipy_solvers import scipy_orbit
@@ -50,8 +51,12 @@ class FunctionSystem(System):
             return lambda v: (matrix @ v.reshape(-1, state.size).T).T.reshape(v.shape)
         if jvp := self.jvp:
             return lambda directions: self._each(lambda v: jvp(state, v), directions)
-        scales = self.scales(state)
-        return lambda directions: _each(lambda v: self._differenced(state, v, scales), directions)
+        return partial(self._differenced, state, self.scales(state))
+
+    def linearize_each(self, states: Array) -> Map:
+        if not self.is_differenced:
+            return super().linearize_each(states)
+        return partial(self._differenced, states, np.array([self.scales(each) for each in states]))
 
     @property
     def is_differenced(self) -> bool:
@@ -130,17 +135,18 @@ class FunctionSystem(System):
             return function(states.reshape(-1, states.shape[-1])).reshape(states.shape)
         return _each(function, states)
 
-    def _differenced(self, state: Array, direction: Array, scales: Array) -> Array:
-        image = directional_derivative(
-            self.function, state, direction, self.first_step * scales, self.noise
-        )
-        if not np.isfinite(image).all() and np.isfinite(direction).all():
+    def _differenced(self, states: Array, scales: Array, directions: Array) -> Array:
+        rows = directions.reshape(-1, states.shape[-1])
+        points, moves = np.broadcast_to(states, rows.shape), self.first_step * scales
+        images = directional_derivatives(self.rhs, points, rows, moves, self.noise)
+        is_lost = ~np.isfinite(images) & np.isfinite(rows).all(axis=1, keepdims=True)
+        if is_lost.any():
             raise InputError(
-                f"rhs: component {np.isfinite(image).argmin() + 1} is not finite on both sides of "
+                f"rhs: component {is_lost.nonzero()[1][0] + 1} is not finite on both sides of "
                 "a state that the kernel needs, such as one whose unresolved variables are zero. "
                 "Give `jacobian`, or set `reference` to a state where it is smooth."
             )
-        return image
+        return images.reshape(directions.shape)
 
 
 @dataclass(frozen=True)

@@ -38,6 +38,9 @@ class Shifted(System):
     def linearize(self, state: Array) -> Map:
         return self.system.linearize(state + self.origin)
 
+    def linearize_each(self, states: Array) -> Map:
+        return self.system.linearize_each(states + self.origin)
+
     def jacobians(self, states: Array, needed: Array) -> Array:
         return self.system.jacobians(states + self.origin, needed)
 

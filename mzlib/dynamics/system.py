@@ -1,6 +1,7 @@
 """What every dynamical system offers."""
 
 from abc import abstractmethod
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -40,6 +41,11 @@ class System(Flow):
         The map is linear over the reals. For a complex state it may also act on conj(v).
         """
 
+    def linearize_each(self, states: Array) -> Map:
+        """`linearize` at states (state, n), for one direction (state, n) at each."""
+        maps = [self.linearize(state) for state in states]
+        return lambda rows: np.array([each(row) for each, row in zip(maps, rows, strict=True)])
+
     def jacobians(self, states: Array, needed: Array) -> Array:
         """`real_matrix` of `linearize` at each of the states (state, n): row i is J times unit i.
 
@@ -68,6 +74,12 @@ class System(Flow):
     def at(self, time: float) -> "System":
         """The system with its time frozen. One that is not autonomous is evaluated only so."""
         return self
+
+    def at_each(self, times: Array, most: int) -> Iterator[tuple["System", slice]]:
+        """The system `at` these times, and up to `most` of them at which it is the same."""
+        count = max(most, 1) if self.is_autonomous else 1
+        for first in range(0, len(times), count):
+            yield self.at(times[first]), slice(first, first + count)
 
     def subgrid(self, state: Array, split: Split) -> Array:
         """w = R̂(φ) − R̂(φ̂)"""

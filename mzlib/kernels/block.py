@@ -12,7 +12,7 @@ from mzlib.numerics.arrays import Array
 MOST_SEEDS = 64
 MOST_VALUES = 1_000_000
 # These stay in the cache while they are summed.
-BATCH_VALUES = 100_000
+BATCH_VALUES = 50_000
 
 
 @dataclass(frozen=True, eq=False)

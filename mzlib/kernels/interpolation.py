@@ -7,12 +7,11 @@ polynomial gives back the seeds' own states, which shows any roughness that lies
 
 from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
-from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 
 from mzlib.kernels.block import Block, in_blocks, mixed
+from mzlib.kernels.gaps import NODES, STENCIL, Gaps, first_nodes, stencils_of
 from mzlib.kernels.method import Method
 from mzlib.kernels.pool import Pool
 from mzlib.kernels.seeds import SHORTEST_STRETCH, SeedKernel, Seeds
@@ -20,7 +19,6 @@ from mzlib.numerics.arrays import Array
 
 Solve = Callable[[Seeds], Iterable[SeedKernel]]
 
-NODES = 8
 WIDEST_GAP = 32
 # What one more node changes is the error of a smooth kernel, and a part of that of a rough one.
 MARGIN = 7
@@ -30,9 +28,9 @@ WITNESS_SHARE = 0.3
 SINGLE_ROUNDING = 2e-6
 CHECKED_LAGS = 48
 BATCH_BYTES = 100e6
-# Where nodes lie close, several batches make one round, up to about this many seeds.
-ROUND_SEEDS = 192
-SMALL_BYTES = 200_000
+# A round has a fixed cost. So for kernels below so many bytes, it takes several batches where
+# nodes lie close, up to about so many seeds.
+ROUND_SEEDS = {25_000: 900, 200_000: 192}
 
 
 def interpolated(
@@ -49,19 +47,6 @@ def interpolated(
         yield from in_blocks(solve(seeds[is_left]))
 
 
-class _Gap(NamedTuple):
-    """Seeds are counted within the stretch."""
-
-    left: int
-    right: int
-    stencil: list[int]
-    """The eight nodes, and then two more."""
-    weights: Array
-    """(seed, 8)"""
-    check: Array
-    """Weights (2, 10) for the most that either of those changes. One alone may agree by chance."""
-
-
 class _Stretch:
     """Marches through neighbouring seeds, and holds only the nodes near an open gap."""
 
@@ -71,10 +56,7 @@ class _Stretch:
         sizes, spans = np.abs(self._witness).max(axis=0), np.abs(self._witness - self._witness[0])
         self._witness_limits = 1e-3 * sizes, spans.max(axis=0), 1e-14 * (10 * sizes + sizes.max())
         self._time = (seeds.time - seeds.time[0]) / (seeds.time[1] - seeds.time[0])
-        self._pool, self._slots = (
-            Pool(5 * self._batch, seeds.range_lags),
-            dict[int, int](),
-        )
+        self._pool, self._slots = Pool(8 * self._batch, seeds.range_lags), dict[int, int]()
         self._is_open = np.ones(len(seeds), bool)
         self._front, self._spacing = -1, float(np.clip(len(seeds) // 24, 2, 4))
 
@@ -87,30 +69,27 @@ class _Stretch:
                 self._slots[node] = self._pool.put(kernel)
             self._is_open[new] = False
             gaps, halves = self._gaps()
-            errors = self._errors(gaps) if gaps else np.zeros(0)
-            passed = []
-            for gap, error in zip(gaps, errors, strict=True):
-                if error <= 1 and self._is_smooth(gap):
-                    passed.append(gap)
-                    self._is_open[gap.left : gap.right] = False
-                else:
-                    halves.append((gap.left + gap.right) // 2)
-            self._respace(gaps, errors, halves)
-            yield self._block(new, passed)
+            slots, passed = self._slots_of(gaps.nodes), np.zeros(0, bool)
+            if len(gaps):
+                errors = self._errors(gaps, slots)
+                passed = (errors <= 1) & self._are_smooth(gaps)
+                halves += _middles(gaps.nodes, gaps.ends[~passed, 0])
+                self._respace(gaps, errors, halves)
+            is_filled = passed[gaps.owners]
+            self._is_open[gaps.seeds[is_filled]] = False
+            yield self._block(np.array(new), gaps, slots, is_filled)
             self._forget()
 
     def _next_nodes(self, halves: list[int]) -> list[int]:
         """The middles of gaps that failed, in a batch that is filled up with nodes further on."""
-        last, size = (
-            len(self._seeds) - 1,
-            self._pool.values[:1, : self._pool.lengths.max(initial=0)].nbytes,
-        )
+        last, pool = len(self._seeds) - 1, self._pool
+        size = pool.values[:1, : pool.lengths.max(initial=0)].nbytes
         is_large = (
             not size and self._seeds.range_lags * self._seeds.state[0].nbytes > BATCH_BYTES / 8
         )
         batch = 2 if is_large else int(np.clip(BATCH_BYTES // max(size, 1), 2, self._batch))
-        if size and 2 * batch * self._spacing < ROUND_SEEDS and size < SMALL_BYTES:
-            batch *= int(min(ROUND_SEEDS // (batch * self._spacing), 3))
+        reach = next((seeds for most, seeds in ROUND_SEEDS.items() if 0 < size < most), 0)
+        batch *= int(np.clip(reach // (batch * self._spacing), 1, 3))
         new = sorted(halves)
         while self._front < last and (not new or len(new) % batch):
             if new and len(self._slots) > 2 * (batch + NODES):
@@ -122,41 +101,32 @@ class _Stretch:
             new.append(self._front)
         return new
 
-    def _gaps(self) -> tuple[list[_Gap], list[int]]:
-        """The open gaps that have their nodes, and the middles of those that never will."""
-        nodes, gaps, halves = sorted(self._slots), [], []
-        is_whole = self._front == len(self._seeds) - 1
-        for at, (left, right) in enumerate(pairwise(nodes)):
-            if not self._is_open[left + 1]:
-                continue
-            first = max(at - NODES // 2, 0)
-            if first + NODES + 2 > len(nodes) and not is_whole:
-                break
-            ten = nodes[max(min(first, len(nodes) - NODES - 2), 0) :][: NODES + 2]
-            if len(ten) < NODES + 2 or self._pool.is_cut[[self._slots[n] for n in ten]].any():
-                halves.append((left + right) // 2)
-                continue
-            skipped = min(max(ten.index(left) + 1 - NODES // 2, 0), 2)
-            stencil = ten[skipped:] + ten[:skipped]
-            times = self._time[[*stencil, *range(left + 1, right)]] - self._time[left]
-            gaps.append(_Gap(left, right, stencil, *_lagrange(times.round(9).tobytes())))
-        return gaps, halves
+    def _slots_of(self, nodes: Array) -> Array:
+        return np.array([self._slots[node] for node in nodes.tolist()], int)
 
-    def _errors(self, gaps: list[_Gap]) -> Array:
+    def _gaps(self) -> tuple[Gaps, list[int]]:
+        """The open gaps that have their nodes, and the middles of those that never will."""
+        nodes = np.array(sorted(self._slots))
+        lefts = np.flatnonzero(self._is_open[nodes[:-1] + 1])
+        if self._front < len(self._seeds) - 1:
+            lefts = lefts[first_nodes(lefts) + STENCIL <= len(nodes)]
+        lacks = np.ones(len(lefts), bool)
+        if len(nodes) >= STENCIL:
+            is_cut = self._pool.is_cut[self._slots_of(nodes)]
+            lacks = is_cut[stencils_of(lefts, len(nodes))].any(axis=1)
+        return Gaps(self._time, nodes, lefts[~lacks]), _middles(nodes, lefts[lacks])
+
+    def _errors(self, gaps: Gaps, slots: Array) -> Array:
         """Each gap's estimated error, as a share of what is allowed."""
-        slots = np.array([[self._slots[node] for node in gap.stencil] for gap in gaps])
-        ends = np.array([[self._slots[gap.left], self._slots[gap.right]] for gap in gaps])
-        lags, each = _checked_lags(int(self._pool.lengths[slots].max())), np.arange(len(gaps))
-        values, checks = (
-            self._pool.values[:, lags],
-            np.zeros((len(gaps), len(self._pool.values), 2)),
+        lags = _checked_lags(int(self._pool.lengths[slots[gaps.stencils]].max()))
+        values, each, ends = (
+            self._pool.values[slots[:, None], lags],
+            np.arange(len(gaps)),
+            gaps.ends,
         )
-        checks[each[:, None], slots] = [gap.check.T for gap in gaps]
-        misses = np.maximum(
-            *(self._seeds.sizes(mixed(each, values)) for each in checks.transpose(2, 0, 1))
-        )
-        used, ends = np.unique(ends, return_inverse=True)
-        sizes, ends = self._seeds.sizes(values[used]), ends.reshape(-1, 2)
+        checks = (gaps.on_all_nodes(check, each) for check in gaps.checks)
+        misses = np.maximum(*(self._seeds.sizes(mixed(check, values)) for check in checks))
+        sizes = self._seeds.sizes(values)
         floor = SINGLE_ROUNDING if values.real.dtype == np.float32 else 0.0
 
         def share(miss: Array, peaks: Array) -> Array:
@@ -171,53 +141,50 @@ class _Stretch:
 
         # A kernel may pass through zero between two nodes.
         highest = sizes.max(axis=2)
-        tops = values[slots[:, :NODES], highest.argmax(axis=1)[ends[:, :1]]]
-        owners = np.repeat(each, [len(gap.weights) for gap in gaps])
-        between = (
-            np.concatenate([gap.weights for gap in gaps])[:, None].astype(tops.dtype) @ tops[owners]
-        )
-        firsts = owners.searchsorted(each)
-        lowest = np.minimum.reduceat(self._seeds.sizes(between[:, 0]).max(axis=1), firsts)
+        tops = values[gaps.stencils[:, :NODES], highest.argmax(axis=1)[ends[:, :1]]]
+        between = gaps.weights[:, None].astype(tops.dtype) @ tops[gaps.owners]
+        lowest = -gaps.largest(-self._seeds.sizes(between[:, 0]).max(axis=1))
         dips = np.minimum(lowest / np.maximum(highest.max(axis=1)[ends].min(axis=1), 1e-300), 1)
         errors = share(misses.max(axis=1), sizes.max(axis=1)[ends])
         # If it grows past the end of the run, the lags that the memory needs are judged apart.
-        needed = lags < self._seeds.lag_counts[[gap.right for gap in gaps], None]
+        needed = lags < self._seeds.lag_counts[gaps.nodes[ends[:, 1:]]]
         if not needed[each[:, None], highest.argmax(axis=1)[ends]].all():
             early = (sizes[ends] * needed[:, None, :, None]).max(axis=2)
             errors = np.maximum(errors, share((misses * needed[..., None]).max(axis=1), early))
         return np.where(np.isnan(errors), np.inf, errors)
 
-    def _is_smooth(self, gap: _Gap) -> bool:
-        near, (least, most, rounding) = self._witness[gap.stencil[:NODES]], self._witness_limits
-        miss = np.abs(gap.weights @ near - self._witness[gap.left + 1 : gap.right])
-        scale = np.minimum(np.maximum(np.abs(near).max(axis=0), least), most)
-        return bool((miss <= WITNESS_SHARE * self._tolerance * scale + rounding).all())
+    def _are_smooth(self, gaps: Gaps) -> Array:
+        near, (least, most, rounding) = self._witness[gaps.nodes], self._witness_limits
+        near = near.astype(np.result_type(near, float), copy=False)
+        found = mixed(gaps.on_all_nodes(gaps.weights, gaps.owners), near)
+        miss = gaps.largest(np.abs(found - self._witness[gaps.seeds]))
+        sizes = np.abs(near)[gaps.stencils.T[:NODES]].max(axis=0)
+        scale = np.minimum(np.maximum(sizes, least), most)
+        return (miss <= WITNESS_SHARE * self._tolerance * scale + rounding).all(axis=1)
 
-    def _respace(self, gaps: list[_Gap], errors: Array, halves: list[int]) -> None:
+    def _respace(self, gaps: Gaps, errors: Array, halves: list[int]) -> None:
         """The error grows as the eighth power of the spacing. A failed gap wastes no solve."""
-        if gaps:
-            latest = slice(-NODES, None)
-            widths = np.array(
-                [(max(g.stencil) - min(g.stencil)) / (NODES + 1) for g in gaps[latest]]
-            )
-            ideal = np.median(widths * (0.5 / np.maximum(errors[latest], 1e-9)) ** (1 / NODES))
-            failed = sum(half > gaps[latest][0].left for half in halves)
-            widest = self._spacing * (0.75 if 2 * failed > len(widths) else 2)
-            self._spacing = float(np.clip(ideal + 0.4, 2, max(2, min(widest, WIDEST_GAP))))
+        latest = slice(-NODES, None)
+        widths = np.ptp(gaps.nodes[gaps.stencils[latest]], axis=1) / (NODES + 1)
+        ideal = np.median(widths * (0.5 / np.maximum(errors[latest], 1e-9)) ** (1 / NODES))
+        failed = np.count_nonzero(halves > gaps.nodes[gaps.ends[latest][0, 0]])
+        widest = self._spacing * (0.75 if 2 * failed > len(widths) else 2)
+        self._spacing = float(np.clip(ideal + 0.4, 2, max(2, min(widest, WIDEST_GAP))))
 
-    def _block(self, new: list[int], gaps: list[_Gap]) -> Block:
-        seeds = np.concatenate([new, *(np.arange(gap.left + 1, gap.right) for gap in gaps)])
-        stencils = [[node] * NODES for node in new] + [gap.stencil[:NODES] for gap in gaps]
-        slots = np.array([[self._slots[node] for node in stencil] for stencil in stencils])
-        slots = np.repeat(slots, [1] * len(new) + [len(gap.weights) for gap in gaps], axis=0)
-        weights = np.concatenate([np.eye(1, NODES).repeat(len(new), 0), *(g.weights for g in gaps)])
-        order, pool = np.argsort(seeds), self._pool
-        slots = slots[order]
-        lengths, is_cut = pool.lengths[slots].max(axis=1), pool.is_cut[slots[:, 0]]
-        snapshot = self._seeds.snapshot[seeds[order]]
-        counts = np.concatenate([np.ones(len(new)), *(_counts(len(gap.weights)) for gap in gaps)])
-        kernels = slots, weights[order], pool.values, pool.owners
-        return Block(snapshot, *kernels, lengths, is_cut, counts[order])
+    def _block(self, new: Array, gaps: Gaps, slots: Array, is_filled: Array) -> Block:
+        """Of the new nodes, and of these seeds in the gaps."""
+        seeds, pool = np.concatenate([new, gaps.seeds[is_filled]]), self._pool
+        order = np.argsort(seeds)
+
+        def merged(own: Array, between: Array) -> Array:
+            own = np.broadcast_to(own, (len(new), *between.shape[1:]))
+            return np.concatenate([own, between[is_filled]])[order]
+
+        sources = merged(self._slots_of(new)[:, None], slots[gaps.stencils[gaps.owners, :NODES]])
+        kernels = sources, merged(np.eye(1, NODES), gaps.weights), pool.values, pool.owners
+        lengths, is_cut = pool.lengths[sources].max(axis=1), pool.is_cut[sources[:, 0]]
+        counts = merged(np.ones(1), gaps.counts)
+        return Block(self._seeds.snapshot[seeds[order]], *kernels, lengths, is_cut, counts)
 
     def _forget(self) -> None:
         """Of the nodes behind the first open seed, only a stencil's worth can still serve."""
@@ -226,27 +193,8 @@ class _Stretch:
         self._pool.release([self._slots.pop(node) for node in behind[: -NODES - 1]])
 
 
-@lru_cache(1024)
-def _lagrange(times: bytes) -> tuple[Array, Array]:
-    """`_Gap.weights` and `_Gap.check`, from the times of the ten nodes and then of the seeds."""
-    nodes, places = np.split(np.frombuffer(times), [NODES + 2])
-    apart = nodes[:, None] - nodes + np.eye(NODES + 2)
-    offsets = places[:, None] - nodes[:NODES]
-    product = offsets.prod(axis=1, keepdims=True)
-    weights = product / offsets / apart[:NODES, :NODES].prod(axis=1)
-    check, order = np.zeros((2, NODES + 2)), np.argsort(nodes)
-    for row, nine in zip(check, (order[:-1], order[1:]), strict=True):
-        row[nine] = np.abs(product).max() / apart[np.ix_(nine, nine)].prod(axis=1)
-    return weights, check
-
-
-@lru_cache(WIDEST_GAP)
-def _counts(seeds: int) -> Array:
-    """The midpoint rule, over groups that are short beside the gap."""
-    group, counts = 1 + 2 * ((seeds >= 6) + (seeds >= 15)), np.ones(seeds)
-    grouped = counts[: seeds - seeds % group].reshape(-1, group)
-    grouped[:] = group * (np.arange(group) == group // 2)
-    return counts
+def _middles(nodes: Array, lefts: Array) -> list[int]:
+    return ((nodes[lefts] + nodes[lefts + 1]) // 2).tolist()
 
 
 @lru_cache(16)

@@ -10,6 +10,7 @@ from mzlib.dynamics.system import System
 from mzlib.numerics.arrays import Array
 
 SAMPLES = 16
+VALUES_AT_ONCE = 1024
 # An exponential then takes 30 lags to fall to 1%, and an oscillation 40 to come round.
 STEP_TIMES_RATE = 0.15
 # The rectangle rule is then 27% off for an exponential.
@@ -63,18 +64,21 @@ def _rates(system: System, split: Split, times: Array, seeds: Array) -> tuple[fl
     kernel = np.zeros((3, seeds.shape[1]))  # Σ |K|, Σ |K′| and Σ |K″| over the seeds
     hidden = np.zeros(3)  # the same for the unresolved state behind it
     every = -(-len(seeds) // SAMPLES)
-    for time, state in zip(times[::every], split.lift(seeds[::every]), strict=True):
-        frozen = system.at(time)
+    sample = split.lift(seeds[::every])
+    for frozen, some in system.at_each(times[::every], VALUES_AT_ONCE // sample.shape[1]):
         with np.errstate(all="ignore"):
-            vector = split.unresolved(frozen.rhs(state))
-        if not np.isfinite(vector).all():
-            continue  # The kernel stage explains this.
-        jacobian, scales = frozen.linearize(state), frozen.scales(state)
+            vectors = split.unresolved(frozen.rhs(sample[some]))
+        # The kernel stage explains those that are not.
+        is_finite = np.isfinite(vectors).all(axis=1)
+        if not is_finite.any():
+            continue
+        states, vectors = sample[some][is_finite], vectors[is_finite]
+        jacobians, scales = frozen.linearize_each(states), [frozen.scales(each) for each in states]
         for order in range(3):
-            hidden[order] += np.linalg.norm(vector / scales)
-            image = jacobian(vector)
-            kernel[order] += abs(split.resolved(image))
-            vector = split.unresolved(image)
+            hidden[order] += np.linalg.norm(vectors / scales, axis=1).sum()
+            images = jacobians(vectors)
+            kernel[order] += abs(split.resolved(images)).sum(axis=0)
+            vectors = split.unresolved(images)
     if not hidden[0]:
         return 0.0, 0.0
     hidden_rate = max(hidden[1] / hidden[0], np.sqrt(hidden[2] / hidden[0]))

@@ -6,7 +6,6 @@ unresolved variables interact, which gives (R̃·∇J₁₂) R̃. The second van
 Time is a resolved variable, so a J₁₂ that depends on it adds to the drift.
 """
 
-from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -37,24 +36,35 @@ def kernel_slopes(system: System, run: Run) -> Slopes:
     sizes = np.abs(run.u).max(axis=0)
     sizes = np.where(sizes > 1e-9 * sizes.max(), sizes, sizes.max() or 1.0)
     found = np.full((3, len(snapshots), len(sizes)), np.nan, run.u.dtype)
-    for index, snapshot in enumerate(snapshots):
-        # A user's function may fail beside the run. That must cost only this check.
-        with np.errstate(all="ignore"), suppress(MzlibError):
-            found[:, index] = _at_seed(system, run, snapshot, sizes)
+    for _, some in system.at_each(run.time[snapshots], STATE_VALUES // run.start.size):
+        _fill(found[:, some], system, run, snapshots[some], sizes)
     return Slopes(run.time[snapshots], found)
 
 
-def _at_seed(system: System, run: Run, snapshot: int, sizes: Array) -> Array:
-    split, state, now = run.split, run.split.lift(run.u[snapshot]), run.time[snapshot]
+def _fill(found: Array, system: System, run: Run, snapshots: Array, sizes: Array) -> None:
+    """A user's function may fail beside the run. That must cost only this check, at that seed."""
+    try:
+        with np.errstate(all="ignore"):
+            found[:] = _at_seeds(system, run, snapshots, sizes)
+    except MzlibError:
+        for index in range(len(snapshots)) if len(snapshots) > 1 else ():
+            one = slice(index, index + 1)
+            _fill(found[:, one], system, run, snapshots[one], sizes)
+
+
+def _at_seeds(system: System, run: Run, snapshots: Array, sizes: Array) -> Array:
+    """Of seeds at which the system is the same."""
+    split, states, now = run.split, run.split.lift(run.u[snapshots]), run.time[snapshots[0]]
     frozen = system.at(now)
-    velocity, jacobian = frozen.rhs(state), frozen.linearize(state)
+    velocity, jacobian = frozen.rhs(states), frozen.linearize_each(states)
     source = split.unresolved(velocity)
     turned = split.unresolved(jacobian(source))
 
-    def change_along(direction: Array, rate: float) -> Array:
+    def change_along(direction: Array, rate: Array) -> Array:
         """(direction·∇J₁₂) R̃, over a time that is short beside 1/rate, whatever the units."""
-        time = NUDGE / max(rate, 1 / (run.time[-1] - run.time[0]))
-        ahead, behind = (frozen.linearize(state + t * direction)(source) for t in (time, -time))
+        time = NUDGE / np.maximum(rate, 1 / (run.time[-1] - run.time[0]))
+        moved = (states + t * direction for t in (time, -time))
+        ahead, behind = (frozen.linearize_each(each)(source) for each in moved)
         return split.resolved(ahead - behind) / (2 * time)
 
     def change_in_time() -> Array | float:
@@ -62,15 +72,19 @@ def _at_seed(system: System, run: Run, snapshot: int, sizes: Array) -> Array:
         if system.is_autonomous or system.constant_jacobian() is not None:
             return 0.0
         times = np.clip(now + NUDGE * run.lag_step * np.array([1, -1]), run.time[0], run.time[-1])
-        ahead, behind = (system.at(time).linearize(state)(source) for time in times)
+        ahead, behind = (system.at(time).linearize_each(states)(source) for time in times)
         return split.resolved(ahead - behind) / (times[0] - times[1])
 
-    drift_rate = np.abs(split.resolved(velocity) / sizes).max()
-    own_rate = np.abs(turned).max() / np.abs(source).max() if source.any() else 0.0
+    drift_rate = _largest(split.resolved(velocity) / sizes)
+    own_rate = np.where(_largest(source) > 0, _largest(turned) / _largest(source), 0.0)
     return np.stack(
         [
             split.resolved(jacobian(turned)),
             change_along(velocity - source, drift_rate) + change_in_time(),
-            change_along(source, max(drift_rate, own_rate)),
+            change_along(source, np.fmax(drift_rate, own_rate)),
         ]
     )
+
+
+def _largest(rows: Array) -> Array:
+    return np.abs(rows).max(axis=1, keepdims=True)

@@ -1,5 +1,7 @@
 """The running sums over seeds, from which memory and decay follow. No kernel is kept."""
 
+import math
+
 import numpy as np
 import scipy
 
@@ -72,7 +74,8 @@ class Sums:
         """Take in what the method says of a kernel that it solved."""
         self.solved += 1
         self.is_single |= kernel.values.real.dtype == np.float32
-        self.kernel_error = np.fmax(self.kernel_error, kernel.error)
+        if not math.isnan(kernel.error):
+            self.kernel_error = np.fmax(self.kernel_error, kernel.error)
         self.substeps = max(self.substeps, kernel.substeps)
         if kernel.warning:
             self.warnings.add(kernel.warning)
@@ -160,13 +163,23 @@ class Sums:
                     block.is_cut[some], self.seeds.lag_counts[places], self.seeds.range_lags
                 )
                 self.magnitudes.end(places[is_counted], sizes, known[is_counted])
-            weights, lengths = self._later_weight[places].tolist(), block.lengths[some].tolist()
-            for index, seed in enumerate(places.tolist()):
-                later = self._at_later_seeds(seed, kernels[index, : lengths[index]])
-                self._trapezoid[seed + 1 : seed + 1 + len(later)] += weights[index] * later
-                if not self._lags_apart:
-                    near[some][index, 1:] = 0
-                    near[some][index, 1 : 1 + len(later)] = later[: NEAR - 1]
+            if self._lags_apart:
+                self._add_at_whole_lags(places, kernels)
+                continue
+            for index, (seed, length) in enumerate(zip(places, block.lengths[some], strict=True)):
+                later = self._at_later_seeds(seed, kernels[index, :length])
+                self._trapezoid[seed + 1 : seed + 1 + len(later)] += (
+                    self._later_weight[seed] * later
+                )
+                near[some][index, 1:] = 0
+                near[some][index, 1 : 1 + len(later)] = later[: NEAR - 1]
+
+    def _add_at_whole_lags(self, seeds: Array, kernels: Array) -> None:
+        later = kernels[:, self._lags_apart :: self._lags_apart][:, : len(self.seeds) - seeds.min()]
+        terms = self._later_weight[seeds, None, None] * later
+        for first, term in zip((seeds + 1).tolist(), terms, strict=True):
+            rows = self._trapezoid[first : first + len(term)]
+            rows += term[: len(rows)]
 
     def _at_later_seeds(self, seed: int, values: Array) -> Array:
         """K(φ̂(tₙ), t − tₙ) for the times t of the seeds after n, as far as the kernel reaches."""

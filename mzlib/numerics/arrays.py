@@ -27,9 +27,10 @@ def aligned_zeros(shape: tuple[int, ...], dtype: Any) -> Array:
 
 def without_tail(kernel: Array, share: float) -> Array:
     """A kernel (lag, m) up to the last lag at which some mode passes this share of its peak."""
-    size = np.abs(kernel)
-    needed = (size > share * size.max(axis=0)).any(axis=1)
-    return kernel[: np.flatnonzero(needed).max(initial=0) + 1]
+    # NumPy is slow to reduce across a short last axis.
+    size = np.abs(kernel.T, order="C")
+    needed = (size > share * size.max(axis=1, keepdims=True)).any(axis=0).nonzero()[0]
+    return kernel[: needed[-1] + 1 if needed.size else 1]
 
 
 def in_stretches(states: Iterable[Array]) -> Iterator[Array]:

@@ -15,6 +15,7 @@ _MOST_STEPS = 18
 _SETTLED = 1e-7
 _EPSILON = np.finfo(float).eps
 _ROUNDING = 8 * _EPSILON
+_MOST_VALUES = 4096
 _PROBE_STEP = 1e-3
 _PROBES = 4
 _PLAIN_STEP = 1e-5
@@ -22,48 +23,60 @@ PLAIN_ERROR = 3e-9
 """The relative error up to which `plain_jacobians` gives a matrix."""
 
 
-def directional_derivative(
-    function: Map, point: Array, direction: Array, moves: Array, noise: Array | float = 0
+def directional_derivatives(
+    function: Map, points: Array, directions: Array, moves: Array, noise: Array | float = 0
 ) -> Array:
-    """d function(point + h direction) / dh at 0. No variable is moved by more than its `moves`.
+    """d function(point + h direction) / dh at 0, for rows (row, n), which `function` takes too.
 
-    `noise` is the rounding of the function's terms, which its value hides where they cancel.
-    Each component settles on its own, since they may differ by any factor. One that has no
-    finite value on either side of the point is NaN.
+    No variable is moved by more than its `moves`. `noise` is the rounding of the function's terms,
+    which its value hides where they cancel. Each component settles on its own, since they may
+    differ by any factor. One that has no finite value on either side of the point is NaN.
     """
-    length = abs(direction / moves).max()
-    if length == 0:
-        return np.zeros_like(point)
-    step = 1 / length
-    best, best_error = np.full_like(point, np.nan), np.full(point.shape, np.inf)
-    is_open = np.ones(point.shape, bool)
+    found = np.zeros(points.shape, points.dtype)
+    lengths = abs(directions / moves).max(axis=1, keepdims=True)
+    moving, count = np.flatnonzero(lengths), max(1, _MOST_VALUES // points.shape[1])
     with np.errstate(all="ignore"):
-        slope, _ = _central(function, point, direction, step)
-        limit = slope
-        for _ in range(_MOST_STEPS):
-            step /= _SHRINK
-            finer, rounding = _central(function, point, direction, step)
-            finer_limit = finer + (finer - slope) / (_SHRINK**2 - 1)
-            miss = abs(finer_limit - limit)
-            error = np.where(
-                miss <= rounding + noise / step, 0, miss / (abs(finer_limit) + abs(finer - slope))
-            )
-            # An error that stays level belongs to a kink, where the shorter step is the better.
-            improves = is_open & (error <= 1.2 * best_error)
-            best[improves], best_error[improves] = finer_limit[improves], error[improves]
-            is_noise = (best_error < 1e-4) & (error > 2 * best_error)
-            is_open &= (best_error > _SETTLED) & ~is_noise
-            if not is_open.any():
-                break
-            slope, limit = finer, finer_limit
+        for first in range(0, len(moving), count):
+            rows = moving[first : first + count]
+            lines = points[rows], directions[rows], 1 / lengths[rows]
+            found[rows] = _extrapolated(function, *lines, noise)
+    return found
+
+
+def _extrapolated(
+    function: Map, points: Array, directions: Array, steps: Array, noise: Array | float
+) -> Array:
+    best, best_error = np.full_like(points, np.nan), np.full(points.shape, np.inf)
+    is_open = np.ones(points.shape, bool)
+    finer, rounding = _central(function, points, directions, steps)
+    slope = limit = finer.copy()
+    rows: Array | slice = slice(None)
+    for _ in range(_MOST_STEPS):
+        steps = steps / _SHRINK
+        finer[rows], rounding[rows] = _central(
+            function, points[rows], directions[rows], steps[rows]
+        )
+        finer_limit = finer + (finer - slope) / (_SHRINK**2 - 1)
+        miss = abs(finer_limit - limit)
+        error = np.where(
+            miss <= rounding + noise / steps, 0, miss / (abs(finer_limit) + abs(finer - slope))
+        )
+        # An error that stays level belongs to a kink, where the shorter step is the better.
+        improves = is_open & (error <= 1.2 * best_error)
+        best[improves], best_error[improves] = finer_limit[improves], error[improves]
+        is_noise = (best_error < 1e-4) & (error > 2 * best_error)
+        is_open &= (best_error > _SETTLED) & ~is_noise
+        if not is_open.any():
+            break
+        slope, limit, rows = finer.copy(), finer_limit, is_open.any(axis=1)
     return best
 
 
-def _central(function: Map, point: Array, direction: Array, step: float) -> tuple[Array, Array]:
+def _central(function: Map, points: Array, directions: Array, steps: Array) -> tuple[Array, Array]:
     """The difference quotient, and the part of it that may be rounding."""
-    ahead, behind = function(point + step * direction), function(point - step * direction)
-    rounding = _ROUNDING * (abs(ahead) + abs(behind)) / step
-    return (ahead - behind) / (2 * step), np.where(np.isfinite(rounding), rounding, -np.inf)
+    ahead, behind = function(points + steps * directions), function(points - steps * directions)
+    rounding = _ROUNDING * (abs(ahead) + abs(behind)) / steps
+    return (ahead - behind) / (2 * steps), np.where(np.isfinite(rounding), rounding, -np.inf)
 
 
 class Probe:

@@ -32,6 +32,7 @@ def scipy_orbit(
     An implicit solver's is at least `implicit_floor`, since its long steps add up more rounding.
     Complex states are solved as pairs of reals, on which `jacobian(time, state)` is the matrix.
     """
+    from mzlib.numerics.dop853 import Dop853
 
     begun, is_real = float(times[0]), start.dtype == float
 
@@ -57,9 +58,8 @@ def scipy_orbit(
     if not np.isfinite(rhs(times[0], start)).all():
         raise LostError(0, 0.0)
     with np.errstate(all="ignore"):
-        solver = scipy.integrate.DOP853(velocity, 0.0, start.view(float), **options)
+        solver: Any = Dop853(velocity, start.view(float), **options)
     options.pop("first_step", None)
-    solver.fun = velocity  # SciPy's own wrappers cost as much as a cheap right-hand side.
     reached, steps, steps_at_last_time = 1, 0, 0
     while reached < len(elapsed):
         with np.errstate(all="ignore"):
@@ -68,8 +68,8 @@ def scipy_orbit(
             steps += 1
             if solver.status == "failed" or steps - steps_at_last_time > MOST_STEPS_BETWEEN_TIMES:
                 raise LostError(0, solver.t)
-            due = elapsed[reached : np.searchsorted(elapsed, solver.t, "right")]
-            states = solver.dense_output()(due).T.copy() if due.size else due
+            due = elapsed[reached : elapsed.searchsorted(solver.t, "right")]
+            states = np.ascontiguousarray(solver.dense_output()(due).T) if due.size else due
             if not np.isfinite(states).all():
                 raise LostError(0, solver.t_old)
             if steps % _STEPS_BETWEEN_CHECKS == 0 and _is_held_back(solver, floor / tolerance):

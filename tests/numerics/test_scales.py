@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from mzlib.numerics.differences import Probe, directional_derivative
+from mzlib.numerics.differences import Probe, directional_derivatives
 from mzlib.numerics.scales import balanced_scales
 
 HEAT = np.eye(60, k=-1) - 2 * np.eye(60) + np.eye(60, k=1)
@@ -35,5 +35,6 @@ def test_a_variable_in_other_units_gets_its_own(coupling, unit):
 def test_a_derivative_of_zero_among_terms_that_cancel_is_not_made_of_rounding():
     line, scales = np.linspace(1, 2, 60) / 3, np.ones(60)
     noise = Probe(HEAT.dot, line[np.newaxis]).rounding().max()
-    found = directional_derivative(HEAT.dot, line, line[::-1], 1e-2 * scales, noise)
+    rows = line[np.newaxis], line[np.newaxis, ::-1]
+    found = directional_derivatives(lambda x: x @ HEAT.T, *rows, 1e-2 * scales, noise)
     assert abs(found - HEAT @ line[::-1]).max() < 1e-11

@@ -71,8 +71,13 @@ class UserFunction:
     def __call__(self, state: Array, *others: Array, time: float = 0.0) -> Any:
         if time > self.calling.end:
             time = not_past(self.calling.end, time)
-        if self._is_simple and not others and not with_jax.is_loaded():
-            if (found := self._quickly(state, time)) is not None:
+        if self._is_simple and not others:
+            if with_jax.is_loaded():
+                with with_jax.double_precision():
+                    found = self._quickly(state, time)
+            else:
+                found = self._quickly(state, time)
+            if found is not None:
                 return found
             self._is_simple = False
         if state.ndim > 1 and not self.calling.has_columns:
@@ -100,11 +105,11 @@ class UserFunction:
                 result = np.array(function(states.copy()))
                 return result if result.dtype == dtype and result.shape == shape else None
             rows = states.reshape(-1, *shape).copy()
-            for index, state in enumerate(rows):
+            for state in rows:
                 result = np.asarray(function(state))
                 if result.dtype != dtype or result.shape != shape:
                     return None
-                rows[index] = result
+                state[...] = result
         except (Exception, SystemExit):
             return None
         return rows.reshape(states.shape)

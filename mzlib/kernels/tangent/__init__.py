@@ -14,7 +14,7 @@ from mzlib.kernels.method import Method
 from mzlib.kernels.seeds import SeedKernel, Seeds
 from mzlib.kernels.tangent.batched import WIDEST_RANGE, Batched
 from mzlib.kernels.tangent.flow import route as flow_route
-from mzlib.kernels.tangent.frozen import Frozen, frozen_at
+from mzlib.kernels.tangent.frozen import Frozen
 from mzlib.kernels.tangent.responses import Responses
 from mzlib.numerics.arrays import Array, without_tail
 from mzlib.numerics.propagation.krylov import TooStiffError
@@ -67,8 +67,8 @@ class Kernel(Method):
             with np.errstate(all="ignore"), suppress(MzlibError):
                 rates = np.concatenate(
                     [
-                        system.rhs(split.lift(some.state) + offset)[:, picked]
-                        for system, some in frozen_at(self.system, seeds, 2**20 // size + 1)
+                        system.rhs(split.lift(seeds.state[some]) + offset)[:, picked]
+                        for system, some in self.system.at_each(seeds.time, 2**20 // size + 1)
                     ]
                 )
                 if np.isfinite(rates).all():
@@ -160,8 +160,8 @@ class Kernel(Method):
 
 def _trimmed(values: Array, lag_step: float, tolerance: float) -> Array:
     """Without the last lags, if they are negligible in every mode."""
-    finite = np.isfinite(values).all(axis=1)
-    if not finite.all():
+    if not np.isfinite(values).all():
+        finite = np.isfinite(values).all(axis=1)
         raise BlowUpError(
             f"the kernel outgrows double precision at lag {finite.argmin() * lag_step:.4g}. "
             "Set `kernel.max_lag` below that, or resolve more variables."

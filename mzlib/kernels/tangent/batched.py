@@ -7,7 +7,7 @@ import numpy as np
 from mzlib.dynamics.split import Selection, Split
 from mzlib.dynamics.system import System
 from mzlib.kernels.seeds import Seeds
-from mzlib.kernels.tangent.frozen import forcing_at, frozen_at
+from mzlib.kernels.tangent.frozen import forcing_at
 from mzlib.numerics.arrays import Array, real_matrix, real_view
 from mzlib.numerics.differences import PLAIN_ERROR, plain_jacobians
 from mzlib.numerics.propagation.stacks import Reducer, Stack, doubled
@@ -51,11 +51,12 @@ class Batched:
 
     def _stack(self, seeds: Seeds) -> Stack:
         states, needed = self._split.lift(seeds.state), self._needed
-        each = frozen_at(self._system, seeds, len(seeds))
-        parts = [(system, self._split.lift(some.state)) for system, some in each]
-        starts = np.concatenate([forcing_at(system, self._split, some) for system, some in parts])
+        parts = list(self._system.at_each(seeds.time, len(seeds)))
+        starts = np.concatenate([forcing_at(each, self._split, states[at]) for each, at in parts])
         scales = np.array([self._system.scales(state) for state in states])
-        rows = np.concatenate([self._jacobians(system, some, seeds) for system, some in parts])
+        rows = np.concatenate(
+            [self._jacobians(each, states[at], scales[at], seeds) for each, at in parts]
+        )
         scales = np.repeat(scales, len(needed) // states.shape[1], axis=1)[:, needed]
         if needed.all():
             # J Q, then Q J Q: the projection Q = I − read · lift has a small rank.
@@ -71,11 +72,10 @@ class Batched:
         generators *= scales[..., np.newaxis] / scales[:, np.newaxis]
         return Stack(generators, real_view(starts)[:, needed] / scales, readers * scales[..., None])
 
-    def _jacobians(self, system: System, states: Array, seeds: Seeds) -> Array:
+    def _jacobians(self, system: System, states: Array, scales: Array, seeds: Seeds) -> Array:
         """By one difference a variable, if that is confirmed and no stiffness magnifies it."""
         if not self._is_plain:
             return system.jacobians(states, self._needed)
-        scales = np.array([system.scales(state) for state in states])
         found = plain_jacobians(system.rhs, states, scales, self._needed)
         sizes = np.repeat(scales, len(self._needed) // states.shape[1], axis=1)
         rates = (abs(found) * sizes[..., np.newaxis]).sum(axis=1) / sizes

@@ -1,6 +1,5 @@
 """One seed's tangent problem, K = J₁₂ exp(s J₂₂) R̃(φ̂), from products with the Jacobian."""
 
-from collections.abc import Iterator
 from functools import lru_cache
 
 import numpy as np
@@ -8,20 +7,12 @@ import numpy as np
 from mzlib.dynamics.split import Split
 from mzlib.dynamics.system import System
 from mzlib.errors import InputError
-from mzlib.kernels.seeds import Seeds
 from mzlib.numerics.arrays import Array
 from mzlib.numerics.propagation.krylov import Polynomial, krylov_orbit
 from mzlib.numerics.scales import LIKE_UNITS, widths_for
 
 # One difference moves variables by shares of their scales that are up to this far apart.
 _BAND = 1e3
-
-
-def frozen_at(system: System, seeds: Seeds, most: int) -> Iterator[tuple[System, Seeds]]:
-    """Up to `most` seeds at a time, with the system as it is at their time."""
-    count = most if system.is_autonomous else 1
-    for first in range(0, len(seeds), count):
-        yield system.at(seeds.time[first]), seeds[first : first + count]
 
 
 def forcing_at(system: System, split: Split, states: Array) -> Array:

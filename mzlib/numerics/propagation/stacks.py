@@ -25,30 +25,31 @@ class Stack(NamedTuple):
 
 def doubled(stack: Stack, step: float, count: int, tolerance: float) -> Array:
     """(problem, lag, output), by squaring. It ends early once all later lags are negligible."""
-    vectors, outputs = stack.starts[:, np.newaxis], [stack.starts[:, np.newaxis] @ stack.readers]
+    # Here vectors are columns, so that NumPy's inner loops run over the many lags.
+    vectors, readers = stack.starts[..., np.newaxis], stack.readers.mT
     with np.errstate(all="ignore"):
-        leap = propagator(step * stack.generators)
-        peaks = abs(outputs[0][:, 0])
-        while (known := vectors.shape[1]) < count:
-            if known >= 16 and _is_spent(vectors, leap, stack.readers, tolerance * peaks):
+        leap, outputs = propagator(step * stack.generators).mT, [readers @ vectors]
+        peaks = abs(outputs[0][..., 0])
+        while (known := vectors.shape[2]) < count:
+            if known >= 16 and _is_spent(vectors, leap, readers, tolerance * peaks):
                 break
-            later = vectors[:, : count - known] @ leap
-            outputs.append(later @ stack.readers)
-            peaks = np.maximum(peaks, abs(outputs[-1]).max(axis=1))
+            later = leap @ vectors[..., : count - known]
+            outputs.append(readers @ later)
+            peaks = np.maximum(peaks, abs(outputs[-1]).max(axis=2))
             if 2 * known >= count:
                 break
-            vectors, leap = np.concatenate([vectors, later], axis=1), leap @ leap
-    return np.concatenate(outputs, axis=1)
+            vectors, leap = np.concatenate([vectors, later], axis=2), leap @ leap
+    return np.ascontiguousarray(np.concatenate(outputs, axis=2).mT)
 
 
 def _is_spent(vectors: Array, leap: Array, readers: Array, negligible: Array) -> bool:
-    """Each later vector is one of `vectors` times a power of `leap`, so a `leap` that contracts
+    """Each later vector is a power of `leap` times one of `vectors`, so a `leap` that contracts
     bounds them all. One small output proves nothing, since outputs cross zero.
     """
     if not (np.einsum("pij,pij->p", leap, leap) <= 1).all():
         return False
-    largest = np.sqrt(np.einsum("pln,pln->pl", vectors, vectors).max(axis=1, keepdims=True))
-    return bool((largest * np.linalg.norm(leap @ readers, axis=1) <= negligible).all())
+    largest = np.sqrt(np.einsum("pnl,pnl->pl", vectors, vectors).max(axis=1, keepdims=True))
+    return bool((largest * np.linalg.norm(readers @ leap, axis=2) <= negligible).all())
 
 
 class Reducer:

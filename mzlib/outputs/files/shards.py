@@ -9,7 +9,7 @@ import numpy as np
 
 from mzlib.errors import ResultError
 from mzlib.kernels.block import Block
-from mzlib.kernels.interpolation import NODES
+from mzlib.kernels.gaps import NODES
 from mzlib.kernels.seeds import SeedKernel, Seeds
 from mzlib.memory.sums import Sums
 from mzlib.numerics.arrays import Array
