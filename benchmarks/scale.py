@@ -46,7 +46,7 @@ SERIES = {
 LARGE = BURGERS | {"m": 512, "n": 16384, "nu": 1.25e-4, "dt": 5e-5, "t_final": 0.15}
 DEAR = {"system": "pde", "length": 40, "derivatives": {2: 0.002, 3: -1}, "advection": 6, "n": 256}
 DEAR |= {"initial": "2 * sech(x - 10)^2 + 0.5 * sech((x - 18) / 2)^2", "m": 40, "dt": 0.004}
-DEAR |= {"t_final": 100, "kernel": {"max_lag": 8}}
+DEAR |= {"t_final": 100, "kernel": {"max_lag": 32}}
 CORES = (16, 256)
 
 
@@ -154,7 +154,10 @@ def large_case() -> str:
 
 
 def projection() -> str:
-    """Only a few shards are run. Assembly is timed on copies of their sums."""
+    """Only a few shards are run. Assembly is timed on copies of their sums.
+
+    The first shard also finds the noise. It may be the last to start, so that counts as serial.
+    """
     count = shard_count(check_case(DEAR))
     picked = [count // 6, count // 2, 5 * count // 6]
     with tempfile.TemporaryDirectory() as name, on_cores(1):
@@ -170,6 +173,7 @@ def projection() -> str:
         paths = [shard_file(case, index, count) for index in picked]
         idle, shard = build(case / "full_order.nc"), build(*paths)
         shard = (shard - idle) / len(paths)
+        serial += max(build(shard_file(case, 0, count)) - idle - shard, 0)
         run = read_run(case / "full_order.nc")
         sums = Sums(Seeds.of(run, max_lag=DEAR["kernel"]["max_lag"]))
 
@@ -193,9 +197,10 @@ def projection() -> str:
         return [f"{cores}, projected", duration(seconds), f"{whole / seconds:.1f}×"]
 
     return (
-        f"KdV with little viscosity, n = {DEAR['n']}, m = {DEAR['m']} and {len(run.time) - 1:,} "
-        f"steps, has {count} shards of {duration(shard)} each, and a serial part of "
-        f"{duration(serial)}. On one core that makes {duration(whole)}.\n\n"
+        f"KdV with little viscosity, n = {DEAR['n']}, m = {DEAR['m']}, {len(run.time) - 1:,} steps "
+        f"and `max_lag: {DEAR['kernel']['max_lag']}`, has {count} shards of {duration(shard)} "
+        f"each, and a serial part of {duration(serial)}. On one core that makes "
+        f"{duration(whole)}.\n\n"
         f"{table(['Cores', 'Whole case', 'Speed-up'], map(row, CORES))}"
     )
 

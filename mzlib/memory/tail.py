@@ -50,8 +50,10 @@ class Tail:
         amounts *= weights[: len(ends), None, None] * np.exp(rates * late[:, None, None])
         tails = np.zeros((len(seeds), *rates.shape), complex)
         np.add.at(tails, beyond, amounts)
-        for index, gap in enumerate(np.diff(seeds.time)):
-            tails[index + 1] += np.exp(rates * gap) * tails[index]
+        gaps, kinds = np.unique(np.diff(seeds.time), return_inverse=True)
+        factors = np.exp(rates * gaps[:, None, None])
+        for earlier, later, kind in zip(tails, tails[1:], kinds.tolist(), strict=False):
+            later += factors[kind] * earlier
         total = tails.sum(axis=1)
         return (total if np.iscomplexobj(ends) else total.real), grows
 

@@ -12,6 +12,8 @@ JOB_BYTES = 350e6
 # On a cluster, a job shares its allocation with two Snakemake processes.
 SNAKEMAKE_BYTES = 500e6
 MOST_AUTO_SHARDS = 256
+# Many shards come in multiples of this, so that on 2, 4, 8 or 16 cores their last round is full.
+ROUND_SHARDS = 16
 
 
 @dataclass(frozen=True)
@@ -56,4 +58,6 @@ def shard_count(case: Case) -> int:
         return 1
     starts = kernel_cost(case).seconds / JOB_START_SECONDS
     count = math.ceil(min(starts / 3, 2.5 * math.sqrt(starts)))
+    if count > ROUND_SHARDS:
+        count = ROUND_SHARDS * round(count / ROUND_SHARDS)
     return max(1, min(count, MOST_AUTO_SHARDS, case.size().steps // case.kernel.stride))
