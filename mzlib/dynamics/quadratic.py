@@ -5,6 +5,7 @@ which has no alias among them on a grid of 2n points. That grid is taken as seve
 each shifted by a point, and each in its own SIMD lane.
 """
 
+import math
 from functools import cache, lru_cache
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ import numpy as np
 
 from mzlib.numerics.arrays import Array
 from mzlib.numerics.compiled import compiled, compiled_callee
+from mzlib.numerics.halving import Trial
 from mzlib.numerics.simd.fourier import Transform, join, next_length, plan_transform, split
 from mzlib.numerics.simd.lanes import (
     conjugate,
@@ -44,21 +46,21 @@ class Truncation(NamedTuple):
     square: Array
 
 
-def square(states: Array) -> Array:
-    """The modes 1..n of u², from those of u: (..., n)."""
-    return squarer(states.shape[-1])(states)
+def square(states: Array, m: int | None = None) -> Array:
+    """The modes 1..n of u², or only the first m, from those of u: (..., n)."""
+    return squarer(states.shape[-1], m)(states)
 
 
-def squarer(n: int) -> Map:
+def squarer(n: int, m: int | None = None) -> Map:
     """`square`, with work space of its own."""
     grids = _grids(n)
     work = zero_packs(len(grids.transform.roots), float)
 
     def squared(states: Array) -> Array:
         rows = _rows(states)
-        squares = np.empty_like(rows)
+        squares = np.empty((len(rows), m or n), complex)
         _squares(rows, grids, work, squares)
-        return squares.reshape(states.shape)
+        return squares.reshape(*states.shape[:-1], m or n)
 
     return squared
 
@@ -70,11 +72,15 @@ def compiled_stepper(
 
     Given `m`, the right-hand side of the first m modes alone is subtracted. RK4 is ETDRK4 with none
     of the linear term in the exponential. The map owns its work space, so each thread needs one.
-    Its attribute `many(state, count)` gives the next `count` states of one, in a single call.
+    Its attribute `many(state, count)` gives the next `count` states of one, in a single call,
+    and `trial` is the twin of that in `halving.py`.
     """
     symbol = np.where(np.arange(len(symbol)) < m, 0, symbol)
     exact = symbol if exponential else np.zeros_like(symbol)
-    weights = np.array([*etdrk4_weights(exact, dt), symbol - exact, coupling])
+
+    @cache
+    def weights(parts: int) -> Array:
+        return np.array([*etdrk4_weights(exact, dt / parts), symbol - exact, coupling])
 
     @cache
     def truncated(n: int) -> tuple[Array, Grids, Array, Truncation, Array]:
@@ -84,7 +90,7 @@ def compiled_stepper(
         reach = max(1, min(2 * m, n))
         room = zero_packs(len(_grids(reach).transform.roots), float)
         cut = Truncation(m, _grids(reach), room, np.empty(reach, complex))
-        return weights[:, :n].copy(), _grids(n), work, cut, np.empty((6, n), complex)
+        return weights(1)[:, :n].copy(), _grids(n), work, cut, np.empty((6, n), complex)
 
     def step(states: Array) -> Array:
         rows = _rows(states)
@@ -106,16 +112,22 @@ def compiled_stepper(
         whole[:, :n] = rows[1:]
         return whole
 
-    vars(step)["many"] = many
+    def trial(state: Array, origin: Array) -> Trial:
+        rows, n = np.empty((5, state.size), complex), state.size
+        rows[0], rows[4] = state, origin
+        sizes = _trial(rows, np.ascontiguousarray(weights(2)[:, :n]), *truncated(n))
+        return rows[3], *sizes
+
+    vars(step).update(many=many, trial=trial)
     return step
 
 
 def modes_needed(states: Array) -> int:
-    """All modes, or a half, a quarter or less if even the last of those are below rounding."""
-    n, used = states.shape[-1], _modes_used(_rows(states).view(float))
-    while n >= 2 * FEWEST_MODES and used <= n * 3 // 8:
-        n //= 2
-    return n
+    """All modes, or fewer if even the last sixth of those are below rounding."""
+    least = max(_modes_used(_rows(states).view(float)) * 6 // 5, FEWEST_MODES)
+    # 4, 5 or 6 times a power of two fills a grid that is quick to transform.
+    power = 1 << (least - 1).bit_length() - 3
+    return min(next(f * power for f in (5, 6, 8) if f * power >= least), states.shape[-1])
 
 
 @compiled
@@ -238,3 +250,36 @@ def _steps(
         for k in range(len(u)):
             explicit = first[k] * n1[k] + middle[k] * (n2[k] + n3[k]) + last[k] * n4[k]
             result[k] = whole[k] * u[k] + explicit
+
+
+@compiled
+def _trial(
+    rows: Array,
+    halves: Array,
+    weights: Array,
+    grids: Grids,
+    work: Array,
+    cut: Truncation,
+    stages: Array,
+) -> tuple[float, float, float]:
+    """Step rows[0] to rows[3], and return the sizes of a `Trial`. rows[4] is the origin."""
+    _steps(rows[:2], halves, grids, work, cut, stages, rows[1:3])
+    _steps(rows[:1], weights, grids, work, cut, stages, rows[3:4])
+    change, fine, following, distance = rows[1], rows[2], rows[3], rows[4]
+    for k in range(len(fine)):
+        change[k], distance[k] = fine[k] - following[k], fine[k] - distance[k]
+        following[k] = fine[k] + change[k] * (1 / 15)
+    return _largest(change), _largest(distance), _largest(fine)
+
+
+@compiled_callee
+def _largest(values: Array) -> float:
+    """max |values|, or infinity if one is not finite. No square leaves the range."""
+    unit, most = 1e-300, 0.0
+    for value in values:
+        size = abs(value.real) + abs(value.imag)
+        unit = max(unit, size if size == size else np.inf)
+    scale = 1 / unit
+    for value in values:
+        most = max(most, (scale * value.real) ** 2 + (scale * value.imag) ** 2)
+    return unit * math.sqrt(most) if unit < np.inf else unit

@@ -98,8 +98,9 @@ class SpectralPDE(Semilinear):
 
         # The linear terms cancel, and the resolved modes alone need only a small grid.
         resolved, state = split.resolved(state), np.ascontiguousarray(state, complex)
-        state = state[..., : max(modes_needed(state), resolved.shape[-1])]
-        return split.resolved(self.coupling) * (split.resolved(square(state)) - square(resolved))
+        m = resolved.shape[-1]
+        state = state[..., : max(modes_needed(state), m)]
+        return self.coupling[:m] * (square(state, m) - square(resolved))
 
     def orthogonal(self, split: Split) -> Flow:
         return _CompiledOrthogonal(self, split)

@@ -48,7 +48,7 @@ class Block:
         length = self.lengths[seed]
         if (self.sources[seed] == self.sources[seed, 0]).all():
             return self.pool[self.sources[seed, 0], :length]
-        return np.tensordot(self.weights[seed], self.pool[self.sources[seed], :length], 1)
+        return mixed(self.weights[seed, np.newaxis], self.pool[self.sources[seed], :length])[0]
 
     def batches(self) -> Iterator[tuple[slice, Array]]:
         """Some of its seeds at a time, and their kernels (seed, lag, m)."""

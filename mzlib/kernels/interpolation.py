@@ -110,10 +110,10 @@ class _Stretch:
         lefts = np.flatnonzero(self._is_open[nodes[:-1] + 1])
         if self._front < len(self._seeds) - 1:
             lefts = lefts[first_nodes(lefts) + STENCIL <= len(nodes)]
-        lacks = np.ones(len(lefts), bool)
+        lacks: Array = np.ones(len(lefts), bool)
         if len(nodes) >= STENCIL:
             is_cut = self._pool.is_cut[self._slots_of(nodes)]
-            lacks = is_cut[stencils_of(lefts, len(nodes))].any(axis=1)
+            lacks = np.count_nonzero(is_cut[stencils_of(lefts, len(nodes))], axis=1) > 0
         return Gaps(self._time, nodes, lefts[~lacks]), _middles(nodes, lefts[lacks])
 
     def _errors(self, gaps: Gaps, slots: Array) -> Array:
@@ -160,7 +160,7 @@ class _Stretch:
         miss = gaps.largest(np.abs(found - self._witness[gaps.seeds]))
         sizes = np.abs(near)[gaps.stencils.T[:NODES]].max(axis=0)
         scale = np.minimum(np.maximum(sizes, least), most)
-        return (miss <= WITNESS_SHARE * self._tolerance * scale + rounding).all(axis=1)
+        return np.all(miss <= WITNESS_SHARE * self._tolerance * scale + rounding, axis=1)
 
     def _respace(self, gaps: Gaps, errors: Array, halves: list[int]) -> None:
         """The error grows as the eighth power of the spacing. A failed gap wastes no solve."""

@@ -25,6 +25,7 @@ def accumulate(
     """Add `weights` × K to the `memory` of later seeds, and `counts` × |K| to `sizes`.
 
     The kernels are complex64 with eight sources, so their squares are safe in double precision.
+    A node is all eight of its own sources.
     """
     sums, bins = sizes.sums, sizes.block[seeds]
     sizes.used = max(sizes.used, int(block.lengths.max()))
@@ -57,17 +58,19 @@ def _add(
             start, stop = first * width, min(first + chunk, lengths[i]) * width
             if stop <= start:
                 continue
-            s, values = sources[i], room[: stop - start]
-            a, b = pool[s[0], start:stop], pool[s[1], start:stop]
-            c, d = pool[s[2], start:stop], pool[s[3], start:stop]
-            e, f = pool[s[4], start:stop], pool[s[5], start:stop]
-            g, h = pool[s[6], start:stop], pool[s[7], start:stop]
-            wa, wb, wc, wd = mix[i, 0], mix[i, 1], mix[i, 2], mix[i, 3]
-            we, wf, wg, wh = mix[i, 4], mix[i, 5], mix[i, 6], mix[i, 7]
-            for j in range(len(values)):
-                values[j] = wa * a[j] + wb * b[j] + wc * c[j] + wd * d[j]
-            for j in range(len(values)):
-                values[j] += we * e[j] + wf * f[j] + wg * g[j] + wh * h[j]
+            s = sources[i]
+            values = pool[s[0], start:stop]
+            if s[0] != s[1]:
+                a, b, values = values, pool[s[1], start:stop], room[: stop - start]
+                c, d = pool[s[2], start:stop], pool[s[3], start:stop]
+                e, f = pool[s[4], start:stop], pool[s[5], start:stop]
+                g, h = pool[s[6], start:stop], pool[s[7], start:stop]
+                wa, wb, wc, wd = mix[i, 0], mix[i, 1], mix[i, 2], mix[i, 3]
+                we, wf, wg, wh = mix[i, 4], mix[i, 5], mix[i, 6], mix[i, 7]
+                for j in range(len(values)):
+                    values[j] = wa * a[j] + wb * b[j] + wc * c[j] + wd * d[j]
+                for j in range(len(values)):
+                    values[j] += we * e[j] + wf * f[j] + wg * g[j] + wh * h[j]
             sizes = sums[bins[i], start // 2 : stop // 2]
             count = counts[i]
             for j in range(len(sizes) if count else 0):

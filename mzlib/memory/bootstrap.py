@@ -23,10 +23,10 @@ def length_intervals(magnitudes: Array, lengths: Array) -> Array:
         return ends
     draws = np.random.default_rng(0).multinomial(blocks, np.full(blocks, 1 / blocks), RESAMPLES)
     draws, rank = draws.astype(float), round(OUTSIDE * RESAMPLES)
+    # Once every block is below 1% of its own start, so is any mix of them.
+    is_above = np.logical_or.reduce([block > LEVEL * block[0] for block in magnitudes])
     for mode in np.flatnonzero(lengths > 0):
-        sums = magnitudes[..., mode]
-        # Once every block is below 1% of its own start, so is any mix of them.
-        last = np.flatnonzero((sums > LEVEL * sums[:, :1]).any(axis=0)).max(initial=0)
+        sums, last = magnitudes[..., mode], np.flatnonzero(is_above[:, mode]).max(initial=0)
         every = max(1, int(lengths[mode] / LAGS_PER_LENGTH))
         lags = np.unique(np.r_[0 : last + 1 : every, min(last + 1, sums.shape[1] - 1)])
         profiles = sums[:, lags].T @ draws.T

@@ -1,6 +1,7 @@
 """Derivatives of a function that has no Jacobian, by extrapolated central differences."""
 
 from itertools import cycle
+from typing import Any
 
 import numpy as np
 
@@ -50,7 +51,7 @@ def _extrapolated(
     is_open = np.ones(points.shape, bool)
     finer, rounding = _central(function, points, directions, steps)
     slope = limit = finer.copy()
-    rows: Array | slice = slice(None)
+    rows: Any = slice(None)
     for _ in range(_MOST_STEPS):
         steps = steps / _SHRINK
         finer[rows], rounding[rows] = _central(

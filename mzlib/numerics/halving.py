@@ -12,6 +12,9 @@ MOST_PARTS = 2**16
 MOST_UNCHECKED = 12
 ROUNDING = 1e-14
 
+Trial = tuple[Array, float, float, float]
+"""The state after a step, its error, its distance from the origin, and its size."""
+
 
 class LostError(ArithmeticError):
     """No subdivision follows row `row` of the batch beyond `elapsed`."""
@@ -26,7 +29,7 @@ def halving_orbit(
 ) -> Iterator[Array]:
     """The states at `times`, one by one. A step passes if two half steps agree with it."""
     step_of = lru_cache(32)(stepper)
-    state, reach, parts = start, abs(start - origin).max(), 1
+    state, reach, parts = start, float(abs(start - origin).max()), 1
     unchecked, checked_gap = 0, 0.0
     yield state
     for begun, gap in zip(times - times[0], np.diff(times), strict=False):
@@ -38,20 +41,15 @@ def halving_orbit(
             yield state
             continue
         while done < parts:
-            half = step_of(gap / parts / 2)
-            with np.errstate(all="ignore"):
-                fine = half(half(state))
-                change = fine - step_of(gap / parts)(state)
-                error = abs(change).max()
-                distance = max(abs(fine - origin).max(), reach)
-                allowed = tolerance * distance + ROUNDING * abs(fine).max()
+            following, error, distance, size = _trial(step_of, gap / parts, state, origin)
+            distance = max(distance, reach)
+            allowed = tolerance * distance + ROUNDING * size
             if not error <= allowed < np.inf:
                 if parts == MOST_PARTS:
                     raise LostError(0, begun + gap * done / parts)
                 parts, done = 2 * parts, 2 * done
                 continue
-            # Richardson's extrapolation removes the leading error, which would add up.
-            state, reach, done = fine + change / 15, distance, done + 1
+            state, reach, done = following, distance, done + 1
             # Far within the tolerance, whole steps go unchecked while their error could double.
             margin = allowed / max(4 * error, allowed / 2**MOST_UNCHECKED) if allowed else 0
             unchecked, checked_gap = int(np.log2(margin)) if parts == 1 < margin else 0, gap
@@ -59,3 +57,15 @@ def halving_orbit(
             if 64 * error <= allowed and done % 2 == 0:
                 parts, done = parts // 2, done // 2
         yield state
+
+
+def _trial(stepper: Callable[[float], Map], dt: float, state: Array, origin: Array) -> Trial:
+    """A stepper may offer a compiled twin of this, as its attribute `trial(state, origin)`."""
+    if twin := getattr(step := stepper(dt), "trial", None):
+        return twin(state, origin)
+    with np.errstate(all="ignore"):
+        half = stepper(dt / 2)
+        fine = half(half(state))
+        change = fine - step(state)
+        # Richardson's extrapolation removes the leading error, which would add up.
+        return fine + change / 15, abs(change).max(), abs(fine - origin).max(), abs(fine).max()

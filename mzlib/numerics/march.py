@@ -92,17 +92,18 @@ class March:
         step, half = self._stepper(parts), self._stepper(2 * parts)
         state = again = self._state[rows]
         with np.errstate(all="ignore"):
-            if len(rows) == parts == 1 and hasattr(step, "many"):
+            if len(rows) == parts == 1 and hasattr(step, "many") and hasattr(half, "many"):
                 states[:, rows[0]] = step.many(state[0], len(states))
-                again, state = states[-2, rows] if len(states) > 1 else again, states[-1, rows]
+                before = states[-2, rows[0]] if len(states) > 1 else state[0]
+                again, state = half.many(before, 2)[-1:], states[-1, rows]
             else:
                 for index in range(len(states)):
                     again = state
                     for _ in range(parts):
                         state = step(state)
                     states[index, rows] = state
-            for _ in range(2 * parts):
-                again = half(again)
+                for _ in range(2 * parts):
+                    again = half(again)
             reach = np.maximum(self._reach[rows], _size(state - self._origin[rows]))
             passed = np.isfinite(reach) & (_size(again - state) <= self._limit * reach)
         self._reach[rows[passed]] = reach[passed]

@@ -210,11 +210,12 @@ def total(_: Any, pack: Any) -> Any:
             choice = ir.VectorType(ir.IntType(32), len(lanes))(lanes)
             return builder.shuffle_vector(first, second, choice)
 
-        # Interleave the parts, then fold the vector in half until one pair is left.
+        # Interleave the parts, add even lanes to odd ones, and fold in half until a pair is left.
         count = pack.vector.count
-        order = [part * count + lane for lane in range(count) for part in (0, 1)]
+        evens = [part * count + lane for lane in range(0, count, 2) for part in (0, 1)]
         real, imaginary = _parts(builder, values[0])
-        pairs = pick(real, imaginary, order)
+        odds = pick(real, imaginary, [lane + 1 for lane in evens])
+        pairs, count = builder.fadd(pick(real, imaginary, evens), odds), count // 2
         while count > 1:
             low, high = list(range(count)), list(range(count, 2 * count))
             pairs = builder.fadd(pick(pairs, pairs, low), pick(pairs, pairs, high))

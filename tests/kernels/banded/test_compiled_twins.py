@@ -8,6 +8,7 @@ from mzlib.dynamics.quadratic import square
 from mzlib.dynamics.spectral import SpectralPDE
 from mzlib.kernels.tangent.banded.step import sample_seeds
 from mzlib.memory import sums
+from mzlib.numerics.halving import LostError, halving_orbit
 from mzlib.numerics.simd.fourier import next_length, plan_transform
 from mzlib.numerics.simd.lanes import to_packs, zero_packs
 from mzlib.numerics.steppers import etdrk4, rk4
@@ -46,6 +47,20 @@ def test_the_compiled_stepper_is_the_plain_one(exponential, n):
     )
     states = (noise(2, 3, 150) / k)[..., :n]
     np.testing.assert_allclose(system.stepper(1e-3)(states), plain(states), rtol=0, atol=1e-14)
+
+
+@pytest.mark.parametrize("unit", [1, 1e-100])
+def test_the_compiled_trial_halves_the_steps_of_the_plain_one(unit):
+    k, times = np.arange(1.0, 41), np.arange(9) * 0.05
+    system = SpectralPDE(-0.01 * k**2 + 0.1j * k**3, -0.5j * k / unit, exponential=True)
+    start = unit * noise(40) / k**2
+    compiled, plain = (
+        np.array(list(halving_orbit(stepper, start, times, 1e-6, start / 2)))
+        for stepper in (system.stepper, lambda dt: etdrk4(system.symbol, system.nonlinear, dt))
+    )
+    assert miss(compiled, plain) < 1e-12
+    with pytest.raises(LostError):
+        list(halving_orbit(system.stepper, 1e150 * start, times, 1e-6, 0 * start))
 
 
 @pytest.mark.parametrize("stride", [1, 3])
