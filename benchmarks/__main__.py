@@ -5,9 +5,10 @@ from benchmarks import comparison, finite_elements, general, hot_loop, page, two
 page.main(
     "python -m benchmarks",
     {
+        # Before a peer imports JAX, after which each call of a function sets its precision.
+        "functions": general.functions,
         "speed": comparison.paper_cases,
         "untuned": comparison.untuned_cases,
-        "functions": general.functions,
         "pdes": general.pdes,
         "plate": finite_elements.report,
         "start": comparison.start_up,

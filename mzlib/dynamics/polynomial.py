@@ -4,7 +4,7 @@ import numpy as np
 
 from mzlib.dynamics.quadratic import Grids, fill_grids, grids_for, length_for, read_grids
 from mzlib.numerics.arrays import Array
-from mzlib.numerics.compiled import compiled, compiled_callee
+from mzlib.numerics.compiled import compiled, compiled_loop
 from mzlib.numerics.simd.lanes import zero_packs
 from mzlib.numerics.steppers import Map
 
@@ -34,7 +34,7 @@ def polynomial_term(advection: Array, reaction: Array) -> Map:
     return term
 
 
-@compiled_callee
+@compiled_loop
 def _read(values: Array, powers: Array, grids: Grids, work: Array, modes: Array) -> float:
     """Put the modes 1..n of Σ powers[p] valuesᵖ into `modes`, and return its mean."""
     mean = 0.0

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mzlib.numerics.arrays import Array
-from mzlib.numerics.compiled import compiled, compiled_callee
+from mzlib.numerics.compiled import compiled, compiled_loop
 from mzlib.numerics.halving import Trial
 from mzlib.numerics.simd.fourier import Transform, join, next_length, plan_transform, split
 from mzlib.numerics.simd.lanes import (
@@ -166,7 +166,7 @@ def grids_for(n: int, length: int) -> Grids:
     return Grids(plan_transform(length, np.float64), to_packs(np.exp(-2j * np.pi * turns), float))
 
 
-@compiled_callee
+@compiled_loop
 def fill_grids(state: Array, grids: Grids, work: Array) -> None:
     """Put the values of a into `work`, in an order that only `read_grids` knows."""
     transform, shifts = grids
@@ -180,7 +180,7 @@ def fill_grids(state: Array, grids: Grids, work: Array) -> None:
     split(work, transform)
 
 
-@compiled_callee
+@compiled_loop
 def read_grids(work: Array, grids: Grids, result: Array) -> None:
     """The modes 1, 2, … of the conjugate of `work`, times its number of points."""
     transform, shifts = grids
@@ -191,7 +191,7 @@ def read_grids(work: Array, grids: Grids, result: Array) -> None:
         result[index] = total(conjugate(load(work, row) * load(shifts, index)))
 
 
-@compiled_callee
+@compiled_loop
 def _square(state: Array, grids: Grids, work: Array, result: Array) -> None:
     fill_grids(state, grids, work)
     scale = 1 / (len(work) * work.shape[2])
@@ -207,7 +207,7 @@ def _squares(states: Array, grids: Grids, work: Array, squares: Array) -> None:
         _square(states[row], grids, work, squares[row])
 
 
-@compiled_callee
+@compiled_loop
 def _explicit(
     state: Array, weights: Array, grids: Grids, work: Array, cut: Truncation, result: Array
 ) -> None:
@@ -272,7 +272,7 @@ def _trial(
     return _largest(change), _largest(distance), _largest(fine)
 
 
-@compiled_callee
+@compiled_loop
 def _largest(values: Array) -> float:
     """max |values|, or infinity if one is not finite. No square leaves the range."""
     unit, most = 1e-300, 0.0

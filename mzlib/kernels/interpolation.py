@@ -119,14 +119,11 @@ class _Stretch:
     def _errors(self, gaps: Gaps, slots: Array) -> Array:
         """Each gap's estimated error, as a share of what is allowed."""
         lags = _checked_lags(int(self._pool.lengths[slots[gaps.stencils]].max()))
-        values, each, ends = (
-            self._pool.values[slots[:, None], lags],
-            np.arange(len(gaps)),
-            gaps.ends,
-        )
+        values, each = self._pool.values[slots[:, None], lags], np.arange(len(gaps))
         checks = (gaps.on_all_nodes(check, each) for check in gaps.checks)
         misses = np.maximum(*(self._seeds.sizes(mixed(check, values)) for check in checks))
-        sizes = self._seeds.sizes(values)
+        used, ends = np.unique(gaps.ends, return_inverse=True)
+        sizes, ends = self._seeds.sizes(values[used]), ends.reshape(-1, 2)
         floor = SINGLE_ROUNDING if values.real.dtype == np.float32 else 0.0
 
         def share(miss: Array, peaks: Array) -> Array:
@@ -147,7 +144,7 @@ class _Stretch:
         dips = np.minimum(lowest / np.maximum(highest.max(axis=1)[ends].min(axis=1), 1e-300), 1)
         errors = share(misses.max(axis=1), sizes.max(axis=1)[ends])
         # If it grows past the end of the run, the lags that the memory needs are judged apart.
-        needed = lags < self._seeds.lag_counts[gaps.nodes[ends[:, 1:]]]
+        needed = lags < self._seeds.lag_counts[gaps.nodes[gaps.ends[:, 1:]]]
         if not needed[each[:, None], highest.argmax(axis=1)[ends]].all():
             early = (sizes[ends] * needed[:, None, :, None]).max(axis=2)
             errors = np.maximum(errors, share((misses * needed[..., None]).max(axis=1), early))

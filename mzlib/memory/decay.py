@@ -50,7 +50,8 @@ class Decay:
 
 def decay_of(sums: Sums, has_kernel: Array | bool = True, outlook: Array | None = None) -> Decay:
     """`outlook` is what the function of that name gives."""
-    blocks = sums.magnitudes.completed() * has_kernel
+    blocks = sums.magnitudes.completed()
+    blocks = blocks if np.all(has_kernel) else blocks * has_kernel
     total = blocks.sum(axis=0)
     whole, seen = _followed(sums, total, has_kernel)
     peak = total.max(axis=0)

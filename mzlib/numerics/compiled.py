@@ -61,6 +61,14 @@ def compiled_callee(function: Function) -> Function:
     return cast(Function, _jit(function, no_cpython_wrapper=True))
 
 
+def compiled_loop(function: Function) -> Function:
+    """A `compiled_callee` that makes and returns no array, and so need not count references.
+
+    Numba would otherwise spend two atomic instructions on each slice and each array of a tuple.
+    """
+    return cast(Function, _jit(function, no_cpython_wrapper=True, _nrt=False))
+
+
 def cache_folders() -> list[Path]:
     """Where compiled code is kept, in order of preference."""
     if chosen := os.environ.get("MZLIB_CACHE_DIR"):

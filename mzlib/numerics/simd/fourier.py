@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mzlib.numerics.arrays import Array
-from mzlib.numerics.compiled import compiled_callee
+from mzlib.numerics.compiled import compiled_loop
 from mzlib.numerics.simd.lanes import add_scaled, conjugate, load, store, times_i, times_real_part
 
 # The passes within a block of this many rows follow each other, while it is in the nearest cache.
@@ -59,19 +59,19 @@ def _schedule(span: int, start: int, stop: int) -> list[tuple[int, ...]]:
     return [(radix, span, start, stop, 1), *inner, (radix, span, start, stop, 0)]
 
 
-@compiled_callee
+@compiled_loop
 def split(x: Array, transform: Transform) -> None:
     """Replace x by its transform, in digit-reversed order."""
     _run(x, x, transform, np.bool_(True), np.bool_(False))
 
 
-@compiled_callee
+@compiled_loop
 def join(x: Array, transform: Transform) -> None:
     """Replace x, which is in digit-reversed order, by its transform."""
     _run(x, x, transform, np.bool_(False), np.bool_(True))
 
 
-@compiled_callee
+@compiled_loop
 def convolve(x: Array, field: Array, transform: Transform) -> None:
     """Replace x by its length times the conjugate of its convolution with a real function u.
 
@@ -82,7 +82,7 @@ def convolve(x: Array, field: Array, transform: Transform) -> None:
 
 
 # Flags are NumPy booleans, since Numba would compile this again for each literal.
-@compiled_callee
+@compiled_loop
 def _run(x: Array, field: Array, transform: Transform, splitting: Any, joining: Any) -> None:
     roots, schedule = transform
     for index in range(len(schedule)):
@@ -102,13 +102,13 @@ def _run(x: Array, field: Array, transform: Transform, splitting: Any, joining: 
                 _pass_5(x, roots, start, stop, gap, stride, splits)
 
 
-@compiled_callee
+@compiled_loop
 def _four(a: Any, b: Any, c: Any, d: Any) -> Any:
     odd = times_i(b - d)
     return (a + c) + (b + d), (a - c) - odd, (a + c) - (b + d), (a - c) + odd
 
 
-@compiled_callee
+@compiled_loop
 def _middle(x: Array, field: Array, start: int, stop: int, convolving: bool) -> None:
     for row in range(start, stop, 4):
         a, b, c, d = _four(load(x, row), load(x, row + 1), load(x, row + 2), load(x, row + 3))
@@ -129,7 +129,7 @@ def _middle(x: Array, field: Array, start: int, stop: int, convolving: bool) -> 
 # precede it to join. The inner loops count by hand, because a range with a step costs a division.
 
 
-@compiled_callee
+@compiled_loop
 def _pass_2(x: Array, w: Array, start: int, stop: int, gap: int, stride: int, splits: bool) -> None:
     for offset in range(gap):
         row, w1 = start + offset, w[np.uintp(offset * stride)]
@@ -144,7 +144,7 @@ def _pass_2(x: Array, w: Array, start: int, stop: int, gap: int, stride: int, sp
             row += 2 * gap
 
 
-@compiled_callee
+@compiled_loop
 def _pass_3(x: Array, w: Array, start: int, stop: int, gap: int, stride: int, splits: bool) -> None:
     for offset in range(gap):
         row, turn = start + offset, np.uintp(offset * stride)
@@ -163,7 +163,7 @@ def _pass_3(x: Array, w: Array, start: int, stop: int, gap: int, stride: int, sp
             row += 3 * gap
 
 
-@compiled_callee
+@compiled_loop
 def _pass_4(x: Array, w: Array, start: int, stop: int, gap: int, stride: int, splits: bool) -> None:
     for offset in range(gap):
         row, turn = start + offset, np.uintp(offset * stride)
@@ -183,7 +183,7 @@ def _pass_4(x: Array, w: Array, start: int, stop: int, gap: int, stride: int, sp
             row += 4 * gap
 
 
-@compiled_callee
+@compiled_loop
 def _pass_5(x: Array, w: Array, start: int, stop: int, gap: int, stride: int, splits: bool) -> None:
     for offset in range(gap):
         row, turn = start + offset, np.uintp(offset * stride)

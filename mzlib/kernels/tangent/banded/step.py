@@ -11,7 +11,7 @@ import numpy as np
 
 from mzlib.kernels.tangent.banded.faber import Series
 from mzlib.numerics.arrays import Array
-from mzlib.numerics.compiled import compiled, compiled_callee
+from mzlib.numerics.compiled import compiled, compiled_loop
 from mzlib.numerics.simd.fourier import Transform, convolve, split
 from mzlib.numerics.simd.lanes import add_scaled, conjugate, envelope, load, scatter, store, zero
 
@@ -70,7 +70,7 @@ def sample_seeds(modes: Array, transform: Transform, field: Array) -> float:
     return length * largest
 
 
-@compiled_callee
+@compiled_loop
 def expand(
     recurrence: Recurrence,
     transform: Transform,
@@ -129,7 +129,7 @@ def expand(
             store(leaks, i, load(leaks, i) + leak * conjugate(leak))
 
 
-@compiled_callee
+@compiled_loop
 def _four_sums(edges: Array, first: int, table: Array, row: Any, terms: int) -> tuple:
     """Σⱼ table[row + i, j] edges[first + j] for i = 0..3: enough sums to keep the adders busy."""
     a = b = c = d = zero(edges)
@@ -142,7 +142,7 @@ def _four_sums(edges: Array, first: int, table: Array, row: Any, terms: int) -> 
     return a, b, c, d
 
 
-@compiled_callee
+@compiled_loop
 def write_lags(
     space: Workspace,
     series: Series,
@@ -175,7 +175,7 @@ def write_lags(
                 scatter(kernels, (lag + i) * m + k, lane_stride, count, value)
 
 
-@compiled_callee
+@compiled_loop
 def accept(space: Workspace, top: int, phase: complex) -> None:
     """Make the result the state."""
     factor = load(space.rescale, 0) * phase
