@@ -40,7 +40,7 @@ def calibrated(settings, kernel, names=None) -> tuple[Measured, Coefficients, di
     measured = measured_run(whole.case, whole.problem, whole.run, lambda key: variables[key].values)
     models = {name: models[name] for name in names or models}
     known = calibrate(measured, models.values())
-    print(dict(known))
+    print({name: value for name, value in known.items() if np.ndim(value) < 2})
     return measured, known, models
 
 

@@ -1,4 +1,7 @@
-"""Redraws the pictures of the README and the manual: `python docs/images/draw.py [RESULTS]`."""
+"""Redraws the pictures of the README and the manual: `python docs/images/draw.py [RESULTS]`.
+
+RESULTS are those of the paper, or for the vorticity those of the example `kolmogorov-study`.
+"""
 
 import io
 import sys
@@ -55,6 +58,17 @@ def _integrand(case: CaseResults, lags: int) -> Array:
     return values
 
 
+def vorticity(case: CaseResults) -> Figure:
+    """A flow's last frame, without axes."""
+    [frames] = case.variables("vorticity")
+    figure, peak = Figure((4, 4)), np.quantile(np.abs(frames[-1]), 0.995)
+    panel = figure.add_axes((0, 0, 1, 1), frame_on=False, xticks=[], yticks=[])
+    panel.imshow(
+        frames[-1].T, style.SIGNED, vmin=-peak, vmax=peak, origin="lower", interpolation="bicubic"
+    )
+    return figure
+
+
 def shrink(source: Path | io.BytesIO, name: str, width: int, colours: int) -> None:
     """Few colours keep the repository small."""
     image = Image.open(source).convert("RGB")
@@ -72,10 +86,16 @@ def main(results: Path) -> None:
         shrink(file, file.name, width=1260, colours=64)
     for file in results.glob("trust/burgers/figures/methods.png"):
         shrink(file, "burgers-methods.png", width=1260, colours=128)
-    figure, png = banner(CaseResults(results / "burgers")), io.BytesIO()
+    for file in results.glob("burgers/memory.nc"):
+        shrink(_png(banner(CaseResults(file.parent))), "memory.png", width=1600, colours=256)
+    for file in sorted(results.glob("large/*/memory.nc"))[:1]:
+        shrink(_png(vorticity(CaseResults(file.parent))), "vorticity.png", width=600, colours=96)
+
+
+def _png(figure: Figure) -> io.BytesIO:
     tidy_ticks(figure)
-    figure.savefig(png)
-    shrink(png, "memory.png", width=1600, colours=256)
+    figure.savefig(png := io.BytesIO(), dpi=200)
+    return png
 
 
 if __name__ == "__main__":

@@ -12,3 +12,4 @@ cases:
     t_final: 10
     quadrature: trapezoid
     kernel: {stride: 4, shards: 2}
+    # closures: {test: {nu: [1/150]}}   # ranks closed models on an unseen run

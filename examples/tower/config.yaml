@@ -14,3 +14,4 @@ cases:
     dt: 0.005
     t_final: 10
     quadrature: trapezoid     # for a linear system, `error` is only that of this rule
+    # closures: {test: {input.signal: ["sin(3 * t)"]}}   # ranks closed models on an unseen run

@@ -27,7 +27,7 @@ PAPER = {
         "Only φ₁ is resolved.",
         3: f"The subgrid term w₁ = φ₁²φ₂ of both cases. {_LINES}",
         4: f"The kernel of the stable case. {_KERNEL}",
-        5: "The kernel of the limit cycle, drawn as in figure 4.",
+        5: f"The kernel of the limit cycle. {_KERNEL}",
     },
     "Burgers": {
         6: _MAPS,

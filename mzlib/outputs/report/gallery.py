@@ -2,12 +2,19 @@
 
 from collections.abc import Iterator
 
-from mzlib.outputs.figures.catalogue import CASE_FIGURES, SWEEP_FIGURES, figure_files, paper_files
+from mzlib.outputs.figures.catalogue import (
+    CASE_FIGURES,
+    ODE_CASES,
+    SWEEP_FIGURES,
+    figure_files,
+    paper_files,
+)
 from mzlib.outputs.report import captions
 from mzlib.outputs.report.contents import Contents, Picture, Section
 
 LEADING_FIGURE = "decay"
 """It stands beside a case's answer, at the top of the page."""
+_LEADING_IN_PAPER = dict(zip(ODE_CASES, (1, 4, 5), strict=True)) | {"burgers": 10, "ks": 18}
 
 
 def paper_sections(contents: Contents) -> Iterator[Section]:
@@ -24,6 +31,16 @@ def case_sections(contents: Contents) -> Iterator[Section]:
         pictures = [case_picture(contents, name, f) for f in CASE_FIGURES if f != LEADING_FIGURE]
         if not contents.outcomes[name].failure:
             yield from _section(contents, f"Case {name}", pictures)
+
+
+def leading_picture(contents: Contents, name: str) -> Picture | None:
+    """The paper's cases are drawn only as its figures, so one of those stands in."""
+    pictures = [case_picture(contents, name, LEADING_FIGURE)]
+    number = _LEADING_IN_PAPER.get(name, 0)
+    for texts in captions.PAPER.values():
+        if number in texts:
+            pictures.append(Picture(paper_files(number)[0], f"Figure {number}", texts[number]))
+    return next((picture for picture in pictures if contents.plans(picture.png)), None)
 
 
 def case_picture(contents: Contents, name: str, figure: str) -> Picture:

@@ -11,7 +11,7 @@ from mzlib.outputs.files.layout import RESULTS
 from mzlib.outputs.files.outcome import Outcome
 from mzlib.outputs.files.spreadsheet import read_csv
 from mzlib.outputs.report.contents import Contents, Section
-from mzlib.outputs.report.gallery import LEADING_FIGURE, case_picture
+from mzlib.outputs.report.gallery import leading_picture
 from mzlib.outputs.report.provenance import spelt_setting
 
 _AT_LEAST = re.compile(r"\d[\d.]*(?:e[+-]\d+)?(?= or more\.$)")
@@ -37,8 +37,7 @@ def answer_sections(contents: Contents) -> Iterator[Section]:
     answers = []
     for name in contents.cases:
         if not (outcome := contents.outcomes[name]).failure:
-            picture = case_picture(contents, name, LEADING_FIGURE)
-            answers.append((name, answer(outcome), contents.plans(picture.png) and picture))
+            answers.append((name, answer(outcome), leading_picture(contents, name)))
     if answers:
         yield Section("Answers", "answers.html", {"answers": answers})
 
