@@ -66,7 +66,7 @@ def beyond_reach(data: Path, picture: Path) -> str:
     reduced, course = Reduced.of(flow, measured.run.split), course_of(measured.run)
     course = replace(course, time=time[::5] - time[0])
     figure, panels = style.new_figure(columns=2, height=3.2)
-    for panel, values, name in zip(panels, (energy, loss), ("energy E", "−dE/dt"), strict=True):
+    for panel, values, name in zip(panels, (energy, loss), ("E", "−dE/dt"), strict=True):
         panel.plot(time, values, label="512³ simulation", **style.EXACT)
         panel.set(xlabel="t", ylabel=name)
     rows = [["512³ simulation", "", "", f"{loss.max():.4f}", f"{time[loss.argmax()]:.1f}", ""]]
@@ -82,7 +82,7 @@ def beyond_reach(data: Path, picture: Path) -> str:
         errors = relative_error(own, energy[::5]), relative_error(own_loss, loss[::5])
         peak = f"{own_loss.max():.4f}", f"{course.time[own_loss.argmax()]:.1f}"
         rows.append([f"`{name}`", *(f"{each:.3f}" for each in errors), *peak, f"{seconds:.0f} s"])
-    letter(panels)
+    letter(panels, ["energy", "its rate of loss"])
     figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=4)
     style.save(figure, picture)
     return table(["Model", "Error of E", "Of −dE/dt", "Its peak", "At t", "Time"], rows)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from mzlib.dynamics.full_order import Run
 from mzlib.numerics.arrays import Array
 
 _NUDGE = 1e-6
@@ -9,12 +10,17 @@ _NUDGE = 1e-6
 _GAIN = 1e3
 
 
-def nudged(state: Array) -> Array:
-    """Each variable moves in proportion to itself, so units and real values are kept."""
-    return state * (1 + _NUDGE * np.random.default_rng(0).uniform(-1, 1, state.shape))
+def nudge(run: Run) -> Array:
+    """Each variable moves in proportion to its start, so units and real values are kept.
+
+    One that starts at zero rises by that share of the size that it reaches.
+    """
+    shares = _NUDGE * np.random.default_rng(0).uniform(-1, 1, run.start.shape)
+    reached = 0 if run.envelope is None else run.envelope
+    return np.where(run.start == 0, abs(shares) * reached, shares * run.start)
 
 
 def have_parted(u: Array, neighbour: Array) -> bool:
     """For a run (time, m) and that from a nudged start. Growth that both share does not count."""
-    size = np.maximum.accumulate(np.linalg.norm(u, axis=1))
-    return bool((np.linalg.norm(neighbour - u, axis=1) > _GAIN * _NUDGE * size).any())
+    gap, size = (np.linalg.norm(each, axis=1).max() for each in (neighbour - u, u))
+    return bool(gap > _GAIN * _NUDGE * size)

@@ -8,6 +8,9 @@ import numpy as np
 from mzlib.closures.scores import STATISTICAL_ERRORS, TRAJECTORY_ERRORS
 from mzlib.numerics.arrays import Array
 
+# Sums that differ by rounding share a place.
+_EQUAL = 1 - 1e-9
+
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
@@ -58,4 +61,4 @@ def ranks(comparisons: list[Comparison], is_chaotic: bool) -> list[int | None]:
     """Each model's place by the sum of its two ranking errors. Equal sums share a place."""
     each = [[ranking_error(row, is_chaotic) for row in one.rows] for one in comparisons]
     total = np.mean(each, axis=0)
-    return [None if np.isnan(own) else 1 + int((total < own).sum()) for own in total]
+    return [None if np.isnan(own) else 1 + int((total < own * _EQUAL).sum()) for own in total]

@@ -9,6 +9,7 @@ import numpy as np
 from mzlib.closures import scores
 from mzlib.closures.closure import Closure
 from mzlib.closures.comparison import ranking_error
+from mzlib.closures.forms.linear import LinearOperators
 from mzlib.closures.model import follow
 from mzlib.closures.reduced import Reduced
 from mzlib.closures.response import measured_responses
@@ -16,6 +17,7 @@ from mzlib.closures.stepping import Ending
 from mzlib.closures.trial import course_of
 from mzlib.dynamics.full_order import Run
 from mzlib.dynamics.system import System
+from mzlib.kernels.rounding import rounding_of_k0
 from mzlib.numerics.arrays import Array
 from mzlib.numerics.realisation import Response
 
@@ -44,19 +46,21 @@ class Measured:
 
     @cached_property
     def k0(self) -> Array:
-        """(time, m)"""
+        """(time, m). It is 0 where it would only be rounding, which a fit could blow up."""
         moments = zip(self.run.u, self.run.time - self.run.time[0], strict=True)
-        return np.array([self.reduced.galerkin_and_k0(u, t)[1] for u, t in moments])
+        k0 = np.array([self.reduced.galerkin_and_k0(u, t)[1] for u, t in moments])
+        k0[:, abs(k0).max(axis=0) <= rounding_of_k0(self.system, self.run)] = 0
+        return k0
 
     @cached_property
     def drive(self) -> Array:
         """(time, drive)"""
-        moments = zip(self.run.u, self.run.time - self.run.time[0], strict=True)
-        return np.array([self.reduced.galerkin_and_drive(u, t)[1] for u, t in moments])
+        if not isinstance(self.reduced, LinearOperators):
+            return self.k0
+        return np.array(list(map(self.reduced.drive, self.run.u, self.run.time - self.run.time[0])))
 
     @cached_property
     def responses(self) -> list[Response]:
-        """From the one that follows the seeds least closely."""
         return measured_responses(self.reduced, self.run, self.drive, self.max_lag)
 
     @cached_property

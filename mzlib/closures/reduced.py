@@ -56,10 +56,6 @@ class Reduced:
         """R̂(φ̂), and the values in which the kernel is most nearly linear."""
         return self.galerkin_and_k0(u, t)
 
-    @property
-    def drive_size(self) -> int:
-        return len(self.split.modes)
-
     def jacobian(self, u: Array) -> Array:
         """Of R̂(φ̂) at the model's time 0, transposed, and on real and imaginary parts."""
         product = self.system.at(self.begins).linearize(self.split.lift(u))

@@ -23,11 +23,11 @@ _TOLERANCE = 1e-4
 _SEEDS, _SEEDS_PER_MODE = 64, 4
 _MOST_VALUES = 2**22
 # The first lags are solved again this much closer, until the kernel changes little in one.
-_CLOSER, _REDONE, _LEVELS, _SMOOTH = 16, 4, 4, 0.2
+_CLOSER, _REDONE, _LEVELS, _SMOOTH = 16, 4, 8, 0.2
 # The weight of drives that the run does not hold.
 _UNSEEN = 1e-2
-# How hard a regression is drawn towards one kernel for each mode, with no coupling.
-_SHRINKAGES = (1e3, 1e-1, 1e-3)
+# How hard a regression is drawn towards one kernel for all modes, with no coupling.
+_SHRINKAGES = (1e-1, 1e3, 1e-3)
 
 Sampler = Callable[[float, int], Array]
 """From a step and a count of lags to values (lag, m, drive)."""
@@ -38,7 +38,9 @@ def measured_responses(
 ) -> list[Response]:
     """`drive` is that of the run, (time, drive). There is none if the kernel overflows."""
     sizes = np.sqrt((abs(drive) ** 2).mean(axis=0))
-    sizes = np.where(sizes > 0, sizes, sizes.max() * _UNSEEN or 1)
+    is_linear = isinstance(reduced, LinearOperators)
+    # In units of its own, a K₀ that this run hardly has would get a huge coefficient.
+    sizes = np.where(is_linear & (sizes > 0), sizes, sizes.max() * _UNSEEN**is_linear or 1)
     # Like a square root of the drive's covariance.
     scatter = np.vstack([drive / sizes / len(drive) ** 0.5, _UNSEEN * np.eye(len(sizes))])
     spread = (np.linalg.qr(scatter)[1] * sizes).T
@@ -46,7 +48,7 @@ def measured_responses(
     lagging = run.lag_step, max(min(Seeds.of(run, 1, max_lag).range_lags, most), 2 * _REDONE)
     try:
         with np.errstate(all="ignore"):
-            if isinstance(reduced, LinearOperators):
+            if is_linear:
                 lags, values = _refined(_solved(reduced), *lagging, spread)
                 found = [values]
             else:
@@ -95,5 +97,6 @@ def _correlated(method: tangent.Kernel, seeds: Seeds, drive: Array) -> Sampler:
 
 def _regressed(means: Array, drive: Array, shrinkage: float) -> Array:
     moments, units = drive.T @ drive.conj() / len(drive), np.eye(drive.shape[1])
-    alone = means * units / np.where(moments.diagonal() != 0, moments.diagonal(), np.inf)
+    common = np.trace(means, axis1=1, axis2=2) / (moments.trace().real or np.inf)
+    alone = np.multiply.outer(common, units)
     return (means + shrinkage * alone) @ np.linalg.inv(moments + shrinkage * units)

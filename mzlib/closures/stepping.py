@@ -1,20 +1,24 @@
 """Running a closed model, in steps that follow its own time scales and not the case's `dt`."""
 
 import warnings
+from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import IntEnum
+from itertools import islice, pairwise
 from typing import Any
 
 import numpy as np
 import scipy
 
 from mzlib.closures.closure import Closure
+from mzlib.dynamics.timed import legs
 from mzlib.numerics.arrays import Array
 
 TOLERANCE = 1e-6
 # Of an explicit step, against ‖u‖.
 EXPLICIT_TOLERANCE = 1e-5
-_STEPS_PER_KNOT, _MOST_PARTS = 20, 8
+_STEPS_PER_KNOT = 20
+_INSTANT = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,13 +59,12 @@ class Trajectory:
 
 def follow(closure: Closure, course: Course) -> Trajectory:
     start, time, m = course.state_of(closure), course.time, closure.m
-    solver = _solver(closure, course, start)
     states = np.empty((len(time), m), start.dtype)
     states[0], done, ending = start[:m], 1, Ending.STALLED
+    most_steps = course.most_steps + _STEPS_PER_KNOT * len(closure.reduced.system.knots)
     with np.errstate(all="ignore"), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "lsoda")
-        for _ in range(course.most_steps + len(closure.reduced.system.knots) * _STEPS_PER_KNOT):
-            solver.step()
+        for solver in islice(_steps(closure, course, start), most_steps):
             size = np.linalg.norm(solver.y.view(start.dtype)[:m])
             if solver.status == "failed" or not size <= course.limit:
                 ending = Ending.BLEW_UP
@@ -71,28 +74,38 @@ def follow(closure: Closure, course: Course) -> Trajectory:
                 reals = states[done:reached].view(float)
                 reals[:] = solver.dense_output()(time[done:reached])[: reals.shape[1]].T
                 done = reached
-            if solver.status == "finished":
+            if done == len(time):
                 ending = Ending.FINISHED
-                break
     return Trajectory(states[:done], ending, solver.t)
 
 
-def _solver(closure: Closure, course: Course, start: Array) -> Any:
-    """LSODA copes with stiff models, but keeps a Jacobian, for which a flow is too large."""
+def _steps(closure: Closure, course: Course, start: Array) -> Iterator[Any]:
+    """A solver after each step. With time, steps are so short that none can miss a pulse."""
     system, reals = closure.reduced.system, start.view(float)
-    problem = (
-        lambda t, y: closure.rate(t, y.view(start.dtype)).view(float),
-        0.0,
-        reals,
-        course.time[-1],
+    knots, end = system.knots - closure.reduced.begins, course.time[-1]
+    # LSODA cannot start on a leg that is only as long as rounding.
+    is_apart = (np.diff(knots, prepend=-np.inf) > _INSTANT * end) & (
+        abs(knots - end / 2) < end * (0.5 - _INSTANT)
     )
+    edges, longest = legs(course.time, knots[is_apart])
+
+    def rate(t: float, y: Array) -> Array:
+        return closure.rate(t, y.view(start.dtype)).view(float)
+
+    # LSODA copes with stiff models, but keeps a Jacobian, for which a flow is too large.
     if system.incompressible_form():
-        each = EXPLICIT_TOLERANCE * np.linalg.norm(course.scale) / len(reals) ** 0.5
-        return scipy.integrate.RK45(*problem, rtol=TOLERANCE, atol=each)
-    floor = TOLERANCE * 1e-2 * np.pad(course.scale, (0, closure.auxiliaries), "symmetric")
-    options = {"rtol": TOLERANCE, "atol": np.repeat(floor, start.itemsize // 8)}
-    if not system.is_autonomous:
-        # A long step from rest could miss a pulse.
-        step, gaps = np.diff(course.time).max(), np.diff(np.unique(system.knots))
-        options["max_step"] = max(gaps.min(initial=step), step / _MOST_PARTS)
-    return scipy.integrate.LSODA(*problem, **options)
+        method = scipy.integrate.RK45
+        floor = EXPLICIT_TOLERANCE * np.linalg.norm(course.scale) / len(reals) ** 0.5
+    else:
+        method, scale = (
+            scipy.integrate.LSODA,
+            np.pad(course.scale, (0, closure.auxiliaries), "symmetric"),
+        )
+        floor = np.repeat(TOLERANCE * 1e-2 * scale, start.itemsize // 8)
+    for (first, last), step in zip(pairwise(edges), longest, strict=True):
+        limit = np.inf if system.is_autonomous else step
+        solver = method(rate, first, reals, last, rtol=TOLERANCE, atol=floor, max_step=limit)
+        while solver.status == "running":
+            solver.step()
+            yield solver
+        reals = solver.y

@@ -18,7 +18,7 @@ Result = TypeVar("Result")
 BLOW_UP = 100
 # It has stalled after a fixed allowance, and this many steps for each of the full-order run.
 _STEPS_ALLOWED, _STEPS_PER_STEP = 50_000, 10
-_MOST_REPEATS, _REPEAT_SECONDS = 5, 0.4
+_MOST_REPEATS, _REPEAT_SECONDS, _TICKS = 5, 0.4, 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +51,9 @@ def timed(work: Callable[[], Result]) -> tuple[Result, float]:
     """The result, and the processor time of the quickest of a few repeats. Long work runs once."""
     seconds: list[float] = []
     while len(seconds) < _MOST_REPEATS and sum(seconds) < _REPEAT_SECONDS:
-        started = time.process_time()
+        elapsed, used = -time.perf_counter(), -time.process_time()
         result = work()
-        seconds.append(time.process_time() - started)
+        elapsed, used = elapsed + time.perf_counter(), used + time.process_time()
+        # Under a limit on processor time, that clock moves only in ticks of some milliseconds.
+        seconds.append(used if used > _TICKS else elapsed)
     return result, min(seconds)

@@ -75,7 +75,7 @@ class Timed(System):
     ) -> Iterator[Array]:
         """No step is longer than a gap between `times` or knots, or it could miss a pulse."""
         function: Any = self.typical.function
-        edges, longest_steps = _legs(times, self.knots)
+        edges, longest_steps = legs(times, self.knots)
         speeds = np.zeros(start.size)
         with np.errstate(all="ignore"):
             for some in (times, (edges[:-1] + edges[1:]) / 2) if not start.all() else ():
@@ -103,7 +103,7 @@ class Timed(System):
                 raise LostError(0, lost.elapsed + edges[leg] - times[0]) from None
 
 
-def _legs(times: Array, knots: Array) -> tuple[Array, Array]:
+def legs(times: Array, knots: Array) -> tuple[Array, Array]:
     """The edges of the stretches whose knots lie about equally close, and the longest step in each.
 
     A step spans under two gaps between knots, so that some stage of it falls within every gap.

@@ -1,5 +1,6 @@
 """Which subgrid terms are only rounding. No mode is judged by another, so units are free."""
 
+from collections.abc import Callable
 from contextlib import suppress
 
 import numpy as np
@@ -16,9 +17,27 @@ MARGIN = 1e3
 
 
 def rounding_of_subgrid(system: System, run: Run) -> Array:
-    """The size (mode,) up to which w may be rounding: how far a state's last digits move it."""
-    split, random = run.split, np.random.default_rng(0)
+    """The size (mode,) up to which w may be rounding."""
+    split = run.split
     hidden = split.unresolved((run.start if run.envelope is None else run.envelope) + 0 * run.start)
+    moved = _rounding(system, run, hidden, lambda frozen, states: frozen.subgrid(states, split))
+    return mode_sizes(moved, mode_starts(split.modes))
+
+
+def rounding_of_k0(system: System, run: Run) -> Array:
+    """The size (m,) up to which the kernel at lag 0 may be."""
+
+    def k0(frozen: System, states: Array) -> Array:
+        return np.array([frozen.kernel_at_lag_zero(state, run.split) for state in states])
+
+    return _rounding(system, run, 0 * run.start, k0)
+
+
+def _rounding(
+    system: System, run: Run, hidden: Array, term: Callable[[System, Array], Array]
+) -> Array:
+    """From how far a state's last digits move the term."""
+    split, random = run.split, np.random.default_rng(0)
     strengths = np.abs(run.u / np.maximum(np.abs(run.u).max(axis=0), 1e-300)).sum(axis=1)
     parts = np.array_split(np.arange(len(run.u)), min(SAMPLES, len(run.u)))
     change = np.zeros(run.u.shape[1])
@@ -29,9 +48,9 @@ def rounding_of_subgrid(system: System, run: Run) -> Array:
         jitter = 4 * np.finfo(float).eps * random.choice([-1, 1], state.size) * whole
         # No run passes through this state, so a user's function may well fail on it.
         with np.errstate(all="ignore"), suppress(MzlibError):
-            first, second = frozen.subgrid(np.stack([state, state + jitter]), split)
+            first, second = term(frozen, np.stack([state, state + jitter]))
             change = np.maximum(change, np.nan_to_num(np.abs(first - second), posinf=0))
-    return MARGIN * mode_sizes(change, mode_starts(split.modes))
+    return MARGIN * change
 
 
 def inert_modes(run: Run, rounding: Array) -> Array:

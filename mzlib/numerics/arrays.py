@@ -42,5 +42,5 @@ def in_stretches(states: Iterable[Array]) -> Iterator[Array]:
 
 def real_matrix(operator: Callable[[Array], Array], like: Array) -> Array:
     """The matrix A with `operator(v).view(float) == v.view(float) @ A`, for v shaped as `like`."""
-    units = np.eye(like.view(float).size).view(like.dtype)
+    units = np.eye(real_view(like).size).view(like.dtype)
     return real_view(operator(units))

@@ -18,7 +18,7 @@ _FADED = 1e-4
 _MOST_NODES, _FEWEST_NODES, _ROWS = 96, 16, 1200
 # Directions this much weaker than the first hold the error of the samples.
 _WEAKEST = 1e-6
-_SIZES = 5
+_SIZES, MOST_VARIABLES = 5, 48
 
 
 class Realisation(NamedTuple):
@@ -42,8 +42,7 @@ class Response:
         areas = sizes * np.maximum(lags, lags[1])
         left = areas[late].max() / (areas[~late].max() or 1)
         self.fading = float(np.log(max(left / _FADED, 1)) / lags[-1])
-        self.peak = float(sizes.max())
-        self.first, self._lags, self._spread = values[0], lags, spread
+        self.reach, self._lags, self._spread = float(lags[-1]), lags, spread
         faded = values * np.exp(-self.fading * lags)[:, np.newaxis, np.newaxis]
         self._at = scipy.interpolate.CubicSpline(lags, faded)
         self._summed = self._at.antiderivative()
@@ -51,27 +50,29 @@ class Response:
 
     def realisations(self, most: int) -> Iterator[Realisation]:
         """With `most` variables, or as many as the response has, and then with fewer down to 0."""
-        (outputs, inputs), spread = self.first.shape, self._spread
-        nodes, roots = self._nodes(int(np.clip(_ROWS // inputs, _FEWEST_NODES, _MOST_NODES)))
+        nodes, roots = self._nodes(
+            int(np.clip(_ROWS // len(self._spread), _FEWEST_NODES, _MOST_NODES))
+        )
+        edge = (self.integral - self._summed(nodes)) * roots[:, np.newaxis, np.newaxis]
+        outputs = _leading(edge @ self._spread)
+        spread = self._spread @ _leading((edge @ self._spread).swapaxes(1, 2)).conj()
 
-        def hankel(blocks: Array) -> Array:
-            weighted = (blocks @ spread) * np.outer(roots, roots)[..., np.newaxis, np.newaxis]
-            return weighted.swapaxes(1, 2).reshape(len(nodes) * outputs, -1)
+        def hankel(curve: scipy.interpolate.PPoly, less: Array) -> Array:
+            narrow = scipy.interpolate.PPoly(outputs.conj().T @ curve.c @ spread, curve.x)
+            blocks = narrow(np.add.outer(nodes, nodes)) - outputs.conj().T @ less @ spread
+            blocks *= -np.outer(roots, roots)[..., np.newaxis, np.newaxis]
+            return blocks.swapaxes(1, 2).reshape(len(nodes) * outputs.shape[1], -1)
 
-        sums = np.add.outer(nodes, nodes)
-        left, strengths, right = np.linalg.svd(hankel(self._tail(sums)), full_matrices=False)
-        rank = min(most, int((strengths > _WEAKEST * strengths[0]).sum()))
+        tails = hankel(self._summed, self.integral)
+        left, strengths, right = np.linalg.svd(tails, full_matrices=False)
+        rank = min(most, MOST_VARIABLES, int((strengths > _WEAKEST * strengths[0]).sum()))
         left = left[:, :rank].conj().T / strengths[:rank, np.newaxis] ** 0.5
         right = right[:rank].conj().T / strengths[:rank] ** 0.5
-        dynamics = -left @ hankel(self._at(sums)) @ right
-        edge = self._tail(nodes) * roots[:, np.newaxis, np.newaxis]
-        gains = left @ edge.reshape(-1, inputs)
-        readout = (edge @ spread).swapaxes(0, 1).reshape(outputs, -1) @ right
+        dynamics = left @ hankel(self._at, 0 * self.integral) @ right
+        gains = left @ (outputs.conj().T @ edge).reshape(len(tails), -1)
+        readout = (edge @ spread).swapaxes(0, 1).reshape(len(outputs), -1) @ right
         for size in np.unique(np.linspace(0, rank, _SIZES).round().astype(int))[::-1]:
             yield self._unfaded(readout[:, :size], gains[:size], dynamics[:size, :size])
-
-    def _tail(self, lags: Array) -> Array:
-        return self.integral - self._summed(lags)
 
     def _nodes(self, count: int) -> tuple[Array, Array]:
         """Over half the lags, closest at the start, and the roots of their weights."""
@@ -87,3 +88,8 @@ class Response:
         scales = np.linalg.norm(readout, axis=0) / rates
         dynamics = (dynamics + self.fading * units) * np.outer(scales, 1 / scales)
         return Realisation(direct, readout / scales, scales[:, np.newaxis] * gains, dynamics)
+
+
+def _leading(blocks: Array) -> Array:
+    """Orthonormal columns, no more than there are variables, for most of those of these blocks."""
+    return np.linalg.svd(np.hstack(list(blocks)), full_matrices=False)[0][:, :MOST_VARIABLES]

@@ -33,10 +33,12 @@ _STOPS = {Ending.BLEW_UP: "blew up", Ending.STALLED: "stalled"}
 
 def is_chaotic(problem: Problem, run: Run) -> bool:
     """Snapshots cannot be nudged, so for them both runs are our solver's."""
+    if problem.system.constant_jacobian() is not None:
+        return False
     stepped = replace(problem, split=run.split, observed=None)
     try:
         reference = run_full_order(stepped, False) if problem.observed else run
-        neighbour = run_full_order(replace(stepped, start=chaos.nudged(stepped.start)), False)
+        neighbour = run_full_order(replace(stepped, start=stepped.start + chaos.nudge(run)), False)
     except BlowUpError:
         return False
     return chaos.have_parted(reference.u, neighbour.u)

@@ -32,6 +32,14 @@ REACTING = {
     "dt": 0.02,
     "t_final": 1,
 }
+BRUSSELATOR_BY_HAND = {"system": "python", "initial": [1, 2], "m": 1, "dt": 0.1, "t_final": 5}
+BRUSSELATOR_BY_HAND["rhs"] = lambda x: (
+    [1, 0] + np.array([-2.7, 1.7]) * x[0] + np.array([1, -1]) * x[0] ** 2 * x[1]
+)
+LORENZ_FROM_REST = {"system": "python", "initial": np.zeros(6), "m": 4, "dt": 0.1, "t_final": 15}
+LORENZ_FROM_REST["rhs"] = lambda x: (
+    (np.roll(x, -1) - np.roll(x, 2)) * np.roll(x, 1) - x + 10 + np.arange(6) / 6
+)
 
 
 def course(start, end, limit=1e6, most_steps=10_000):
@@ -194,8 +202,10 @@ def test_chaos_is_ranked_by_statistics_and_a_failure_has_no_rank():
         (SMALL_BURGERS, False),
         (BRUSSELATOR, False),
         (SMALL_LINEAR | {"matrix": [[2, 1], [1, -1]]}, False),
+        (BRUSSELATOR_BY_HAND | {"reference": "initial"}, False),
+        (LORENZ_FROM_REST, True),
     ],
-    ids=["K-S", "burgers", "limit cycle", "growth"],
+    ids=["K-S", "burgers", "limit cycle", "growth", "from its reference", "from rest"],
 )
 def test_only_parting_trajectories_count_as_chaos(settings, expected):
     assert is_chaotic(problem(settings), full_run(settings)[2]) == expected

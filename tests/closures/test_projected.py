@@ -120,8 +120,8 @@ def test_a_fit_with_as_many_variables_as_are_hidden_is_exact_for_any_input(unit)
     measured = Calibrated(settings | driven(inputs, "1", "0"), models=["kernel-fit"])
     rows = measured.rows(["none", "kernel-fit"], **driven(inputs, "sin(5 * t)", "t"))
     assert rows["kernel-fit"]["state_error"] < 1e-3 < 0.05 < rows["none"]["state_error"]
-    other = measured.rows(["kernel-fit"], **driven(inputs[:, :1], "1"))
-    assert "another number of inputs" in other["kernel-fit"]["status"]
+    for changes in (driven(inputs[:, :1], "1"), driven(2 * inputs, "1", "0"), {"matrix": matrix.T}):
+        assert "these differ" in measured.rows(["kernel-fit"], **changes)["kernel-fit"]["status"]
 
 
 def test_the_kernel_closes_a_pod_model_whose_fitted_tau_is_zero(heat):
@@ -177,8 +177,41 @@ def test_adjoint_petrov_galerkin_has_its_published_tau():
 
 
 @pytest.mark.parametrize("name", ["none", "t-model"])
-def test_no_solver_steps_over_a_pulse(name):
+@pytest.mark.parametrize(
+    "signal",
+    ["exp(-((t - 7) / 0.05)^2)", [[0, 0], [7.01, 0], [7.01, 9], [7.0101, 9], [7.0101, 0], [10, 0]]],
+    ids=["formula", "table"],
+)
+def test_no_solver_steps_over_a_pulse(name, signal):
     settings = {"system": "linear", "matrix": -np.eye(2), "m": 1, "dt": 0.05, "t_final": 10}
-    pulse = driven([1, 0], "exp(-((t - 7) / 0.05)^2)")
+    pulse = {"input": {"matrix": [1, 0], "signal": signal}}
     row = Calibrated(settings | driven([1, 0], "1"), models=[name]).rows([name], **pulse)[name]
     assert row["state_error"] < 1e-3
+
+
+def test_a_k0_that_is_only_rounding_gets_no_time():
+    known = Calibrated(STRING, stride=50, models=["kernel-tau"]).known
+    assert not np.any([known["tau"], *known["tau_per_mode"], *known["kernel_tau"]])
+
+
+@pytest.mark.parametrize("tilt", [0, 1e-8])
+def test_a_symmetric_calibration_gives_no_huge_term_to_another_state(tilt):
+    x = np.arange(32) * np.pi / 16
+    waves = np.c_[np.sin(x), np.cos(x), np.sin(2 * x), np.cos(2 * x)]
+    settings = BURGERS | {"length": 2 * np.pi, "derivatives": {2: 0.2}, "n": 15, "basis": waves}
+    measured = Calibrated(settings | {"initial": f"sin(x + {tilt})"}, stride=10, models=NEW)
+    rows = measured.rows(["none", "kernel-tau", "kernel-fit"], initial="sin(x + 1)")
+    none = rows.pop("none")["state_error"]
+    assert all(row["state_error"] < none for row in rows.values())
+
+
+def test_unstable_auxiliary_variables_may_close_a_stable_model():
+    settings = {"system": "linear", "matrix": [[-1, 1], [-1, 0.1]], "initial": [1, 0], "m": 1}
+    measured = Calibrated(settings | {"dt": 0.05, "t_final": 10}, models=["kernel-fit"])
+    assert measured.rows(["kernel-fit"], initial=[2, 0])["kernel-fit"]["state_error"] < 0.01
+
+
+def test_every_model_closes_a_complex_list_of_variables():
+    measured = Calibrated(BURGERS | {"resolved": [1, 2, 4]}, stride=10)
+    rows = measured.rows(NEW, initial="0.2 + 0.8 * cos(pi * x / 3)")
+    assert [row["status"] for row in rows.values()] == ["ok"] * 4

@@ -22,10 +22,6 @@ class LinearOperators(Reduced):
             rates = np.vstack([rates, self.system.input_matrix.T])
         return split.resolved(np.stack([rates, product(split.unresolved(rates))]))
 
-    @property
-    def drive_size(self) -> int:
-        return self.matrices.shape[1]
-
     def drive(self, u: Array, t: float) -> Array:
         if not isinstance(self.system, Driven):
             return u

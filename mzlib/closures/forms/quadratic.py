@@ -12,8 +12,9 @@ from mzlib.dynamics.system import QuadraticParts
 from mzlib.numerics.arrays import Array, real_view
 from mzlib.numerics.steppers import Map
 
-# Beyond this many coefficients, the whole right-hand side is called instead.
-MOST_COEFFICIENTS = 2**24
+# The whole right-hand side is called instead if it is quicker: it costs about as much as this many
+# coefficients, and so many more for each unknown. Beyond the most, they take too much memory.
+_CALL, _EACH_UNKNOWN, MOST_COEFFICIENTS = 2**19, 256, 2**24
 # J is linear in the state, so its slope is exact over any distance. A long one loses no digits.
 _FAR = 2.0**60
 
@@ -33,15 +34,15 @@ class QuadraticOperators(Reduced):
 
     def galerkin(self, u: Array, t: float = 0.0) -> Array:
         known = self._polynomials(u)
-        if len(known.units) ** 3 > 2 * MOST_COEFFICIENTS:
+        if not known.pays(3):
             return super().galerkin(u, t)
         return (known.terms(u, self.begins + t) @ known.rate).view(u.dtype)
 
     def galerkin_and_k0(self, u: Array, t: float = 0.0) -> tuple[Array, Array]:
         known = self._polynomials(u)
-        if (size := len(known.units)) ** 4 > 2 * MOST_COEFFICIENTS:
+        if not known.pays(4):
             return super().galerkin_and_k0(u, t)
-        terms = known.terms(u, self.begins + t)
+        terms, size = known.terms(u, self.begins + t), len(known.units)
         k0 = terms[: size + 1] @ (terms @ known.k0).reshape(-1, size)
         return (terms @ known.rate).view(u.dtype), k0.view(u.dtype)
 
@@ -54,6 +55,14 @@ class _Polynomials:
     split: Split
     units: Array
     """The resolved state of each real number of u."""
+
+    def pays(self, axes: int) -> bool:
+        """Whether to use a tensor with this many axes, two of which are symmetric."""
+        return len(self.units) ** axes / 2 <= min(self._whole_cost, MOST_COEFFICIENTS)
+
+    @cached_property
+    def _whole_cost(self) -> int:
+        return _CALL + _EACH_UNKNOWN * self.split.lift(self.units[0]).size
 
     def terms(self, u: Array, time: float) -> Array:
         """The first are ξ itself."""

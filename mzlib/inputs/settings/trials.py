@@ -80,7 +80,8 @@ def require_unseen(case: Case, test: UnseenCase) -> None:
 
 
 def spelt(varied: dict[str, Any]) -> str:
-    return ", ".join(f"{key} = {value}" for key, value in varied.items())
+    texts = (f"{value:.6g}" if isinstance(value, float) else value for value in varied.values())
+    return ", ".join(f"{key} = {text}" for key, text in zip(varied, texts, strict=True))
 
 
 def _identity(case: Case) -> dict[str, Any]:

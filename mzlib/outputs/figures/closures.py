@@ -59,7 +59,7 @@ _ERROR_NAMES = {
 def energy_figure(tests: dict[str, Comparison], is_chaotic: bool) -> Figure:
     """Above, the energy. Below, its miss; for a chaotic system, that of its mean so far."""
     shown = dict(list(tests.items())[:_MOST_TESTS])
-    figure, panels = style.new_figure(2, len(shown), height=4.8, sharex="col", sharey="row")
+    figure, panels = style.new_figure(2, len(shown), height=4.8, sharex="col")
     for upper, lower, one in zip(panels, panels[len(shown) :], shown.values(), strict=False):
         upper.plot(one.time, one.true_energy, **style.EXACT)
         lower.axhline(0, **style.EXACT)
@@ -69,14 +69,12 @@ def energy_figure(tests: dict[str, Comparison], is_chaotic: bool) -> Figure:
         for energy, miss, look in zip(one.energy, misses, _looks(one), strict=True):
             upper.plot(one.time, energy, **look)
             lower.plot(one.time, miss, **look)
-        lower.set_xlabel("t")
+        upper.set_ylim(0, min(upper.get_ylim()[1], _ENERGY_REACH * one.true_energy.max()) or 1)
+        lower.set_yscale("symlog", linthresh=0.01)
+        lower.set_yticks(_MISS_TICKS, [f"{tick:.0%}".replace("-", "−") for tick in _MISS_TICKS])
+        lower.set(xlabel="t", ylim=(-3, 3))
     upper, lower = panels[0], panels[len(shown)]
-    top = max(one.true_energy.max() for one in shown.values())
-    upper.set_ylim(0, min(upper.get_ylim()[1], _ENERGY_REACH * top) or 1)
     upper.set_ylabel("resolved energy ½ Σ |u|²")
-    lower.set_yscale("symlog", linthresh=0.01)
-    lower.set_yticks(_MISS_TICKS, [f"{tick:.0%}".replace("-", "−") for tick in _MISS_TICKS])
-    lower.set_ylim(-3, 3)
     lower.set_ylabel("miss of the mean so far" if is_chaotic else "miss of the energy")
     letter(panels, 2 * [_title(test, len(shown)) for test in shown])
     _legend(figure, list(shown.values()))
@@ -95,7 +93,7 @@ def spectrum_figure(tests: dict[str, Comparison], is_field: bool) -> Figure:
         upper.plot(places, truth, marker="_" if is_marked else "", markersize=16, **style.EXACT)
         lower.axhline(1, **style.EXACT)
         for spectrum, look in zip(one.spectrum, _looks(one, is_marked), strict=True):
-            upper.plot(places, spectrum, **look)
+            upper.plot(places, _without_empty_modes(spectrum), **look)
             lower.plot(places, spectrum / truth, **look)
         if is_marked:
             lower.set_xlim(places[0] - 0.5, places[-1] + 0.5)

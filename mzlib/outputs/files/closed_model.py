@@ -2,6 +2,7 @@
 
 import json
 import os
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -21,12 +22,16 @@ from mzlib.outputs.files.closures import coefficients_file, read_coefficients
 from mzlib.outputs.files.full_order import read_run, run_id
 from mzlib.outputs.files.netcdf import read_header
 from mzlib.stages.closures import check_alike
+from mzlib.stages.measurement import warn
 
 
-def load_closure(case: str | os.PathLike[str], model: str, **changes: Any) -> ClosedModel:
+def load_closure(
+    case: str | os.PathLike[str], model: str | Callable[..., Any], **changes: Any
+) -> ClosedModel:
     """The closed model of this name, with the coefficients calibrated in a case's folder.
 
-    `model` is any name that `closures.models` takes. The result is a right-hand side:
+    `model` is any name that `closures.models` takes, or your own function. The result is a
+    right-hand side:
 
         closed = mzlib.load_closure("results/burgers", "memory-band")
         solution = scipy.integrate.solve_ivp(closed, (0, 2), closed.state(u0), rtol=1e-6)
@@ -47,7 +52,7 @@ def load_closure(case: str | os.PathLike[str], model: str, **changes: Any) -> Cl
     header = read_header(path)
     folder = results / header["config_folder"]
     settings = check_case(json.loads(header["settings"]), folder)
-    name = checked_name(model, settings)
+    name = model if callable(model) else checked_name(model, settings)
     run = read_run(results / "full_order.nc")
     if run_id(run) != header["run_id"]:
         raise ResultError(
@@ -55,10 +60,12 @@ def load_closure(case: str | os.PathLike[str], model: str, **changes: Any) -> Cl
         )
     problem = systems.build(changed_case(settings, changes) if changes else settings)
     check_alike(problem, run, "load_closure")
+    warn(*problem.warnings if changes else ())
     reduced = Reduced.of(sized_like(problem.system, run), run.split, problem.begins)
     start = problem.start if run.split.origin is None else problem.start - run.split.origin
     try:
         closure = closure_of(model_named(name, settings), reduced, read_coefficients(path))
     except UncalibratedError as reason:
-        raise InputError(f"{results}: `{name}` is not calibrated: {reason}.") from None
+        label = getattr(name, "__name__", name)
+        raise InputError(f"{results}: `{label}` is not calibrated: {reason}.") from None
     return ClosedModel(closure, np.iscomplexobj(run.u), start)

@@ -21,6 +21,7 @@ _MEANINGS = {
     "memory_viscosity": "the damping of each mode, over u_rms",
     "kernel_tau": "the τ of each mode, from the integral of the kernel",
     "kernel_fit": "[[D, C], [B, F]] of w = D x + C z and dz/dt = B x + F z",
+    "operators": "the Galerkin term and K₀ of each resolved variable and input",
     "first_state": "u at the start of the run",
     "further_vectors": "the POD of the unresolved part of the run, and the weights times it",
     "length": "the measured memory length",
