@@ -91,6 +91,6 @@ def beyond_reach(data: Path, picture: Path) -> str:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", nargs="?", type=Path, help="TGV_Re1600.dat of Incompact3d")
-    parser.add_argument("--picture", type=Path, default="docs/images/large-eddies.png")
+    parser.add_argument("--picture", type=Path, default="large-eddies.png")
     given = parser.parse_args()
     print(beyond_reach(given.data, given.picture) if given.data else unseen_runs())

@@ -1,4 +1,5 @@
 # Two-dimensional turbulence, driven by Kolmogorov's force and slowed by drag.
+# In two dimensions the memory follows the subgrid term only roughly, so expect a large `error`.
 
 cases:
   kolmogorov:

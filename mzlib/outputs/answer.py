@@ -1,13 +1,15 @@
 """A case's result in three sentences: how long its memory is, how far to trust that, what next."""
 
 import math
+import re
 
 from mzlib.outputs.files.outcome import Outcome
 
 
 def answer(outcome: Outcome) -> str:
     """Of a case that did not fail."""
-    return " ".join([_how_long(outcome), _how_sure(outcome), _what_next(outcome)])
+    text = " ".join([_how_long(outcome), _how_sure(outcome), _what_next(outcome)])
+    return re.sub(r"\bmode(?=s?\b)", "shell", text) if "measures" in outcome.header else text
 
 
 def _how_long(outcome: Outcome) -> str:
@@ -18,7 +20,11 @@ def _how_long(outcome: Outcome) -> str:
     low, high = (f"{end:.3g}" for end in outcome.interval)
     is_shown = low != high and "nan" not in (low, high)
     interval = f" (90% interval {low} to {high})" if is_shown else ""
-    return f"The memory length of the last resolved mode is {outcome.length:.3g}{interval}."
+    time = outcome.integral_time
+    integral = f", and its integral time {time:.3g}" if math.isfinite(time) else ""
+    return (
+        f"The memory length of the last resolved mode is {outcome.length:.3g}{interval}{integral}."
+    )
 
 
 def _how_sure(outcome: Outcome) -> str:

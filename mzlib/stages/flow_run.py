@@ -9,6 +9,7 @@ from mzlib.dynamics.full_order import STEP_ERROR, Run
 from mzlib.dynamics.navier_stokes.equation import NavierStokes
 from mzlib.dynamics.navier_stokes.recording import Recording
 from mzlib.errors import BlowUpError
+from mzlib.inputs.building.flow_damping import DampingFit
 from mzlib.inputs.building.flow_states import FlowStates, lag_step_for
 from mzlib.inputs.building.residual import equation_doubts
 from mzlib.inputs.systems import Problem
@@ -73,5 +74,7 @@ def _observed(flow: NavierStokes, problem: Problem, progress: Progress) -> Run:
     run = recording.run()
     energy = (abs(run.u) ** 2).sum(axis=1).max() / 2
     lag_step, coarse = lag_step_for(flow, int(run.split.modes[-1]), energy, time, problem.dt)
-    doubts = [*states.doubts(), *equation_doubts(flow, time, states), *run.warnings, *coarse]
+    damping = DampingFit(flow, int(run.split.modes[-1]))
+    misfit = equation_doubts(flow, time, states, damping.add) + damping.doubts(energy**0.5)
+    doubts = [*states.doubts(), *misfit, *run.warnings, *coarse]
     return replace(run, lag_step=lag_step, warnings=doubts)

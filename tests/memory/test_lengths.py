@@ -224,6 +224,12 @@ def test_a_slow_stable_kernel_is_not_called_unstable(t_final):
     assert estimate(**case, kernel={"max_lag": advised(short, "kernel.max_lag")}).length > 17
 
 
+def test_a_run_far_shorter_than_the_memory_is_told_how_far_to_look():
+    case = PAIR | {"matrix": [[-1, 1], [1, -0.01]], "t_final": 0.2}
+    needed = advised(estimate(**case), "kernel.max_lag")
+    assert estimate(**case, kernel={"max_lag": needed}).length == pytest.approx(100 * LN_100, 1e-3)
+
+
 def test_an_undamped_kernel_gets_no_advice_on_lags():
     matrix = [[-1, 1, 0], [1, 0, 0.3], [0, -0.3, 0]]
     said = estimate(**PAIR | {"matrix": matrix, "initial": [1, 0, 0], "t_final": 2}).warnings

@@ -8,6 +8,9 @@ from mzlib.dynamics.navier_stokes.equation import NavierStokes
 from mzlib.dynamics.navier_stokes.shells import shells_up_to
 from mzlib.numerics.arrays import Array
 
+# Above a value's noise, against the largest. In double precision the transform adds to that.
+_SINGLE_NOISE, _DOUBLE_NOISE = 4e-7, 1e-14
+
 
 class Projected(NamedTuple):
     """A field as a state, and what that leaves out, each as a share of the field's L2 norm."""
@@ -51,7 +54,8 @@ def from_velocity(flow: NavierStokes, velocity: Array) -> Projected:
     modes = np.array([shells.to_modes(component) for component in velocity])
     k = shells.wavevectors.T
     gradient = (k * modes).sum(axis=0) / np.linalg.norm(k, axis=0)
-    return Projected(shells.coordinates(modes), *_left_out(velocity, modes, gradient))
+    state = shells.coordinates(_above_rounding(modes, velocity))
+    return Projected(state, *_left_out(velocity, modes, gradient))
 
 
 def from_vorticity(flow: NavierStokes, vorticity: Array) -> Projected:
@@ -60,8 +64,16 @@ def from_vorticity(flow: NavierStokes, vorticity: Array) -> Projected:
     if vorticity.ndim != 2 or flow.dimension != 2:
         raise ValueError("only a flow in two dimensions can start from a vorticity (x, y)")
     modes = shells.to_modes(vorticity)
-    state = 1j * np.sqrt(2 / shells.squares) / flow.unit * modes
+    state = 1j * np.sqrt(2 / shells.squares) / flow.unit * _above_rounding(modes, vorticity[None])
     return Projected(state, *_left_out(vorticity[None], modes, np.zeros(1)))
+
+
+def _above_rounding(modes: Array, fields: Array) -> Array:
+    """Rounding would fill the shells that a cut or a symmetry leaves empty, and have a memory."""
+    with np.errstate(over="ignore"):
+        is_single = np.array_equal(fields, fields.astype(np.float32))
+    noise = (_SINGLE_NOISE if is_single else _DOUBLE_NOISE) * abs(fields).max()
+    return np.where(abs(modes) > noise / fields[0].size ** 0.5, modes, 0)
 
 
 def _left_out(fields: Array, modes: Array, gradient: Array) -> list[float]:

@@ -9,6 +9,7 @@ import numpy as np
 from mzlib.dynamics.navier_stokes import starts
 from mzlib.dynamics.navier_stokes.equation import NavierStokes
 from mzlib.errors import InputError
+from mzlib.inputs.readers.flows.arrangement import is_misnamed
 from mzlib.inputs.readers.flows.fields import Fields, read_fields
 from mzlib.inputs.readers.notes import note
 from mzlib.inputs.settings.case import SteppedCase
@@ -83,6 +84,13 @@ class FlowStates:
         fields, (mean, divergent, beyond) = self._fields, self._left_out
         subject = f"The field of `{fields.setting}`"
         doubts = []
+        # Snapshots are held to the equation, which tells more than a name.
+        if len(fields.times) == 1 and is_misnamed(fields.name, fields.is_vorticity):
+            taken = "vorticity" if fields.is_vorticity else "velocity"
+            doubts.append(
+                f"{subject} is named `{fields.name}`, but was taken as the {taken}. If it is "
+                "something else, give the velocity, with every component."
+            )
         if mean > MOST_MEAN and fields.is_vorticity:
             doubts.append(
                 f"{subject} has a mean vorticity, {mean:.2g} of its norm, which no periodic flow "
@@ -105,7 +113,11 @@ class FlowStates:
             doubts.append(
                 f"{subject} is not resolved: {beyond:.2g} of its norm lies beyond shell "
                 f"{self._flow.n} or at the limit of its grid, and is left out. "
-                + ("Raise `n`." if is_short else "Check that it is periodic and smooth.")
+                + (
+                    "Raise `n`."
+                    if is_short
+                    else "Check that it is periodic and smooth, and has no ghost cells."
+                )
             )
         return doubts
 

@@ -3,6 +3,8 @@
 Differences in time would need close snapshots. Solving from one snapshot to a later one does not.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from mzlib.dynamics.system import System
@@ -16,8 +18,14 @@ LARGEST_MISS = 0.02
 _STEP_ERROR = 1e-6
 
 
-def equation_doubts(system: System, time: Array, states: Array) -> list[str]:
-    miss = relative_miss(system, time, states)
+Watcher = Callable[[Array, Array, float], None]
+"""It is shown each trial: its last snapshot, our solution there, and its duration."""
+
+
+def equation_doubts(
+    system: System, time: Array, states: Array, watch: Watcher | None = None
+) -> list[str]:
+    miss = relative_miss(system, time, states, watch)
     if miss <= LARGEST_MISS:
         return []
     outcome = f"misses a later one by {miss:.0%} of the change" if miss < np.inf else "blows up"
@@ -29,7 +37,9 @@ def equation_doubts(system: System, time: Array, states: Array) -> list[str]:
     ]
 
 
-def relative_miss(system: System, time: Array, states: Array) -> float:
+def relative_miss(
+    system: System, time: Array, states: Array, watch: Watcher | None = None
+) -> float:
     """The error of our solution over the change of the snapshots, pooled over a few trials."""
     scales = system.scales(states[0])
     misses, changes = [], []
@@ -43,6 +53,8 @@ def relative_miss(system: System, time: Array, states: Array) -> float:
             *_, found = system.orbit(states[first], time[first : last + 1], _STEP_ERROR)
         except LostError:
             return np.inf
+        if watch:
+            watch(states[last], found, time[last] - time[first])
         with np.errstate(over="ignore"):
             misses.append(np.linalg.norm((found - states[last]) / scales))
         # At rest there is no change to measure against.

@@ -94,7 +94,10 @@ class SnapshotSettings(Section):
         if hasattr(value, "data_vars"):
             if len(names := list(value.data_vars)) != 1:
                 listed = ", ".join(map(str, names))
-                raise ValueError(f"the Dataset has several variables, or none. Pick one: {listed}.")
+                raise ValueError(
+                    f"the Dataset has several variables, or none. Pick one: {listed}. Or stack the "
+                    "components of a field, with `.to_array()`."
+                )
             value = value[names[0]]
         return {"values": value} if is_held(value) else value
 

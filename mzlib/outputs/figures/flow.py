@@ -99,7 +99,7 @@ def _shells(case: CaseResults, columns: Sequence[int]) -> Figure:
     for column, left, right in zip(columns, panels[::2], panels[1::2], strict=True):
         left.plot(time, exact[:, column], **style.EXACT)
         left.plot(time, estimate[:, column], **style.ESTIMATE)
-        lines = left.plot(time, miss[:, column], label="miss of w", **_MISS)
+        lines = left.plot(time, miss[:, column], label="their difference", **_MISS)
         left.set(ylabel=f"‖{symbol('w', case.modes[column])}‖", ylim=(0, None))
         draw_terms(right, transfers.of_mode(column, "Re"), symbol("Ξ", case.modes[column]))
     for panel in panels[-2:]:

@@ -24,7 +24,7 @@ class Outcome:
     longest_length: float = np.nan
     integral_time: float = np.nan
     reproduced: float = np.nan
-    """The share of the modes that are."""
+    """The share of the modes that are, among those with a memory."""
     m: int | None = None
     warnings: list[str] = field(default_factory=list)
     header: dict[str, Any] = field(default_factory=dict)
@@ -47,7 +47,7 @@ def read_outcome(folder: Path) -> Outcome:
         interval=(low, high),
         longest_length=float(length.max()),
         integral_time=float(integral[-1]),
-        reproduced=float(reproduced.mean()),
+        reproduced=float(reproduced[length != 0].mean() if length.any() else reproduced.mean()),
         m=int(np.count_nonzero(modes)),
         warnings=warnings,
         header=header,

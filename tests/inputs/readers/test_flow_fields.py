@@ -1,5 +1,7 @@
 """However a simulation saved a flow, the same states come out."""
 
+import re
+
 import h5py
 import numpy as np
 import pytest
@@ -9,6 +11,7 @@ import xarray as xr
 from mzlib.errors import InputError
 from mzlib.inputs import systems
 from mzlib.inputs.settings.checking import check_case
+from mzlib.stages.full_order import run_full_order
 from tests.flows import EQUATION, simulated
 
 POINTS = 18
@@ -133,3 +136,61 @@ def test_a_start_as_a_list_an_array_or_a_file(tmp_path):
         problem = built(tmp_path, initial=initial, n=8, dt=0.1, t_final=1)
         np.testing.assert_allclose(problem.start, simulated(2, 2 * np.pi, 6)[2][0], atol=1e-12)
         assert problem.warnings == []
+
+
+def start_from(folder, name="start.npz", **settings):
+    return built(folder, initial=name, n=8, dt=0.1, t_final=1, **settings)
+
+
+@pytest.mark.parametrize("form", ["ij", "xy", "faces", "xC"])
+def test_meshes_faces_and_other_names_give_the_box_and_the_order(form, tmp_path):
+    vorticity, x = fields(length=4.0)[2][0], np.arange(POINTS) * 4 / POINTS
+    np.savez(tmp_path / "plain.npz", w=vorticity, x=x, y=x)
+    if form == "xC":
+        data = xr.DataArray(vorticity.T, {"yC": x, "xC": x}, ("yC", "xC"), name="w")
+        data.to_netcdf(tmp_path / "start.npz", engine="netcdf4")
+    elif form == "faces":
+        faces = np.r_[x, 4] - 2 / POINTS
+        np.savez(tmp_path / "start.npz", w=vorticity, x=faces, y=faces)
+    else:
+        mesh = dict(zip("XY", np.meshgrid(x, x, indexing=form), strict=True))
+        np.savez(tmp_path / "start.npz", w=vorticity if form == "ij" else vorticity.T, **mesh)
+    found = start_from(tmp_path)
+    assert found.system.length == pytest.approx(4)
+    np.testing.assert_allclose(found.start, start_from(tmp_path, "plain.npz").start, atol=1e-12)
+
+
+@pytest.mark.parametrize(("name", "size"), [("lon", POINTS), ("x", POINTS + 4)])
+def test_coordinates_that_are_not_understood_are_not_passed_over(name, size, tmp_path):
+    np.savez(tmp_path / "start.npz", w=fields()[2][0], **{name: np.arange(size) / POINTS})
+    with pytest.raises(InputError, match=rf"start\.npz:{name} .* Set `length`"):
+        start_from(tmp_path)
+    assert start_from(tmp_path, length=1).system.length == 1
+
+
+@pytest.mark.parametrize(("name", "dimension"), [("psi", 2), ("u", 2), ("vorticity", 3), ("w", 2)])
+def test_a_start_whose_name_says_otherwise_is_doubted(name, dimension, tmp_path):
+    np.savez(tmp_path / "start.npz", **{name: fields(dimension)[2][0]})
+    doubts = start_from(tmp_path, dimension=dimension).warnings
+    assert any(f"is named `{name}`" in doubt for doubt in doubts) == (name != "w")
+
+
+@pytest.mark.parametrize("precision", [np.float32, np.float64])
+def test_rounding_fills_no_empty_shell(precision, tmp_path):
+    x = np.arange(POINTS) * 2 * np.pi / POINTS
+    np.savez(tmp_path / "start.npz", w=(np.outer(np.sin(x + 0.3), np.sin(x))).astype(precision))
+    assert np.count_nonzero(start_from(tmp_path).start) == 2
+
+
+@pytest.mark.parametrize("stated", [1, 1.05, 1.4, 0.7])
+def test_a_wrong_viscosity_is_found_where_the_equation_as_a_whole_holds(stated):
+    flow = {"system": "navier-stokes", "dimension": 2, "m": 8, "n": 24, "nu": 1e-3}
+    made = systems.build(check_case(flow | {"initial": "random", "dt": 0.01, "t_final": 1}))
+    time = np.r_[0, 0.5 + 0.02 * np.arange(6)]
+    states = np.array(list(made.system.orbit(made.start, time, 1e-7)))[1:]
+    snapshots = {"values": made.system.velocity(states, 64).astype(np.float32), "time": time[1:]}
+    stating = check_case(flow | {"nu": 1e-3 * stated, "snapshots": snapshots})
+    doubts = " ".join(run_full_order(systems.build(stating), False).warnings)
+    assert "do not satisfy" not in doubts
+    fitted = [float(each) for each in re.findall(r"as with ν = ([\d.]+),", doubts)]
+    assert fitted == pytest.approx([1e-3] * (abs(stated - 1) > 0.1), rel=0.05)

@@ -30,11 +30,14 @@ def test_the_report_holds_all_18_figures_in_order_and_needs_no_other_file(space)
     assert len(set(pictures)) == 18
     page = Page(space.results / "report.html")
     prefix = "data:image/png;base64,"
+    # Each case's answer comes first, beside the figure of its kernel.
+    pictures = [pictures[number - 1] for number in (1, 4, 5, 10, 18)] + pictures
     pictures += [(space.results / "trust/figures/brusselator-kernels.png").read_bytes()]
     assert page.attribute("src") == [prefix + base64.b64encode(png).decode() for png in pictures]
     links = [link for link in page.attribute("href") if not link.startswith(("#", "data:"))]
     ours = ["claims.csv", "trust/figures/brusselator-kernels.pdf"]
-    assert links == [*(f"figures/{name}.pdf" for name in NAMES), *ours]
+    leading = [f"figures/figure-{number:02}.pdf" for number in (1, 4, 5, 10, 18)]
+    assert links == [*leading, *(f"figures/{name}.pdf" for name in NAMES), *ours]
     assert float(next(row[1] for row in page.rows if row[:1] == ["paper figures"])) > 0
 
 
@@ -83,4 +86,4 @@ def test_a_narrow_browser_shows_every_picture_without_scrolling_sideways(space, 
     options += [f"--user-data-dir={tmp_path / 'profile'}", *["--no-sandbox"] * (os.geteuid() == 0)]
     command = [browser, *options, "--dump-dom", copy.as_uri()]
     document = subprocess.run(command, capture_output=True, check=True).stdout.decode()
-    assert re.findall("<title>(.*)</title>", document) == ["19 shown in 360"]
+    assert re.findall("<title>(.*)</title>", document) == ["24 shown in 360"]

@@ -1,5 +1,6 @@
 """Which arrays of a file hold a flow, and which of their axes is which."""
 
+import re
 from dataclasses import dataclass, replace
 from itertools import permutations
 
@@ -19,8 +20,9 @@ _ROLES = {
     **dict.fromkeys((*TIME_NAMES, "nt", "sim_time"), "time"),
     **dict.fromkeys(RUN_NAMES, "run"),
     **dict.fromkeys(("component", "components", "comp", "channel", "direction"), "component"),
-    **{name: axis for axis in "xyz" for name in (axis, f"n{axis}", f"{axis}-coordinate")},
 }
+# Such as x, nx, xx, xC, x_caa, xgrid or x-coordinate.
+_AXIS = re.compile(r"(?:n|grid_?|coords?_?)?([xyz])(?:\1|[-_]?(?:[cf]|[cfa]{3}|grid|coord\w*))?")
 
 
 @dataclass(frozen=True)
@@ -74,6 +76,7 @@ def _of_run(variable: Variable, axis: int, run: int) -> Variable:
 
 def _usual(contents: Contents, dimension: int) -> list[Variable]:
     fields = contents.where(lambda each: len(each.extents) >= dimension)
+    fields = [each for each in fields if not axis_named(each.name)] or fields
     by_name = {plain_name(each.name): each for each in fields}
     for names in _COMPONENTS if len(by_name) == len(fields) else []:
         if all(name in by_name for name in names[:dimension]):
@@ -92,7 +95,21 @@ def _usual(contents: Contents, dimension: int) -> list[Variable]:
 def roles_of(variable: Variable) -> list[str]:
     """What the name of each axis says that it is, or nothing."""
     names = variable.axes or [""] * len(variable.shape)
-    return [_ROLES.get(plain_name(name), "") for name in names]
+    return [_ROLES.get(plain_name(name)) or axis_named(name) for name in names]
+
+
+def axis_named(name: str) -> str:
+    """x, y, z or nothing."""
+    return found[1] if (found := _AXIS.fullmatch(plain_name(name))) else ""
+
+
+def is_misnamed(name: str, is_vorticity: bool) -> bool:
+    """Whether an array's name speaks against what it is taken for."""
+    if not is_vorticity:
+        return plain_name(name).startswith(("vort", "omega", "curl"))
+    # In a plane, w is a usual name of the vorticity.
+    others = {each for names in _COMPONENTS for each in names[:2]} | {"p", "pressure"}
+    return plain_name(name) in others or plain_name(name).startswith(("psi", "stream"))
 
 
 def arranged(variables: list[Variable], dimension: int, times: int | None) -> Arrangement:

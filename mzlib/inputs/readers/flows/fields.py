@@ -7,6 +7,7 @@ import numpy as np
 
 from mzlib.errors import InputError
 from mzlib.inputs.readers.contents import Contents
+from mzlib.inputs.readers.flows.coordinates import at_points, coordinates_of
 from mzlib.inputs.readers.flows.parts import Part, read_part
 from mzlib.inputs.readers.matrices import read_vector
 from mzlib.inputs.readers.notes import in_words
@@ -20,6 +21,7 @@ from mzlib.numerics.arrays import Array
 
 # Another order of unnamed axes is taken if it leaves at most this share of the divergence.
 _PROVEN = 0.2
+_ROUNDING = 1e-6
 _LINES = 256
 
 
@@ -34,6 +36,8 @@ class Fields:
     grids: list[Array | None]
     order: tuple[int, ...]
     """The stored axes of space that are x, y[, z]."""
+    is_ordered: bool
+    """Whether the file shows that order."""
     notes: list[str]
     cuts: tuple[slice, ...] = ()
     """What makes one rising period of each axis."""
@@ -48,13 +52,13 @@ class Fields:
         return self.places[0][0].shape[0] == 1
 
     @property
-    def is_ordered(self) -> bool:
-        return self.places[0][0].arrangement.is_ordered
+    def name(self) -> str:
+        return self.places[0][0].variables[0].name
 
     def at(self, index: int) -> Array:
         """(component, x, y[, z])"""
         part, place = self.places[index]
-        with for_setting(self.setting):
+        with for_setting(self.setting + f", at t = {self.times[index]:g}" * (part.count > 1)):
             values = part.at(place).transpose(0, *(1 + axis for axis in self.order))
         return values[(slice(None), *self.cuts)]
 
@@ -66,7 +70,7 @@ class Fields:
             lines = np.moveaxis(values, axis, -1).reshape(-1, values.shape[axis])
             # A step that shares no factor with the grid, so that no symmetry hides the field.
             lines = lines[np.arange(min(len(lines), _LINES)) * 7919 % len(lines)]
-            grid = grid if grid is not None and grid.size == lines.shape[1] else None
+            grid = at_points(grid, lines.shape[1])
             guess = self.stated_length or 2 * np.pi
             period = one_period(lines, grid, guess, self.source)
             count, is_falling = period.values.shape[1], grid is not None and grid[0] > grid[-1]
@@ -126,9 +130,8 @@ def read_fields(
                     f"{part} and {first} differ in their grids, or in having times. Narrow the "
                     "pattern to the files of one run."
                 )
-        grids = [
-            each.dense().ravel().real if each and grid is None else grid for each in first.grids
-        ]
+        grids, order = coordinates_of(first, layout, length is None and grid is None)
+    grids = grids if grid is None else [grid] * dimension
     places = [(part, index) for part in parts for index in range(part.count)]
     notes = [f"{len(files)} files, from {files[0].name} to {files[-1].name}"] if files[1:] else []
     if setting == "initial" and files[1:]:
@@ -139,8 +142,10 @@ def read_fields(
         if times is None and not first.time and files[1:]:
             _refuse_a_gap(files)
         times, places = _timed(Block(source, np.empty(0), times, notes=notes), layout, places, dt)
-    fields = Fields(setting, source, times, places, length, grids, (), notes)
-    return _in_order(fields, dimension)
+    if any(each is not None and each.size == max(first.shape[1:]) + 1 for each in grids):
+        notes.append("coordinates taken as the faces of cells")
+    fields = Fields(setting, source, times, places, length, grids, (), bool(order), notes)
+    return fields.reordered(order) if order else _in_order(fields, dimension)
 
 
 def _timed(
@@ -183,11 +188,11 @@ def _timed(
 def _in_order(fields: Fields, dimension: int) -> Fields:
     """Unnamed axes are x, y, z, unless only another order makes the velocity divergence-free."""
     plain = fields.reordered(tuple(range(dimension)))
-    if plain.is_ordered or plain.is_vorticity:
+    if plain.is_vorticity:
         return plain
     divergences = _divergences(plain.at(len(plain.times) // 2))
     best, own = min(divergences, key=divergences.__getitem__), divergences[plain.order]
-    if own < 1e-4 or divergences[best] > _PROVEN * own:
+    if own < _ROUNDING or divergences[best] > _PROVEN * own:
         return plain
     stored = ", ".join("xyz"[best.index(axis)] for axis in range(dimension))
     fields.notes.append(f"axes in the order {stored}, as the divergence shows")

@@ -1,4 +1,4 @@
-"""The snapshots of a flow that one file holds. Only their times and their grid are read at once."""
+"""The snapshots of a flow that one file holds. Only their times are read at once."""
 
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -24,8 +24,7 @@ class Part:
     variables: list[Variable]
     arrangement: Arrangement
     time: Variable | None
-    grids: list[Variable | None]
-    """The coordinates along each axis of space, where the file has them."""
+    contents: Contents
 
     def __str__(self) -> str:
         return ",".join([str(self.variables[0]), *(each.name for each in self.variables[1:])])
@@ -85,13 +84,7 @@ def read_part(file: Path | Contents, layout: Layout, dimension: int, count: int 
         elif not ("time" in roles and (time := scale(roles.index("time")))):
             time = called(*TIME_NAMES, "t-coordinate", "sim_time")
     arrangement = arranged(variables, dimension, int(np.prod(time.shape)) if time else count)
-    if isinstance(layout.space, str | int):
-        return Part(variables, arrangement, time, [contents.named(str(layout.space))] * dimension)
-    grids = [
-        (scale(axis) if arrangement.is_ordered else None) or called(name, f"{name}-coordinate")
-        for axis, name in zip(arrangement.space, "xyz", strict=False)
-    ]
-    return Part(variables, arrangement, time, grids)
+    return Part(variables, arrangement, time, contents)
 
 
 def _of_table(contents: Contents, layout: Layout) -> Contents:
