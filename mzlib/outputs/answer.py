@@ -42,4 +42,4 @@ def _what_next(outcome: Outcome) -> str:
         return "Read its warnings before you use it."
     if outcome.reproduced < 1:
         return "The error budget in the report gives each mode's cause."
-    return "Next, sweep m to see how the length changes, or add closures to try closed models."
+    return "Next, sweep m to see how the length changes, or see the manual on closures."
