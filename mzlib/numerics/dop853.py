@@ -76,7 +76,8 @@ class Dop853(DOP853):
     def _take(self, stages: list[Any], time: float, state: Array, step: float) -> Array:
         """Fill in the rates of these stages, and return the state of the last."""
         for share, weigh, earlier, rate in stages:
-            reached = state + weigh(earlier)
+            reached = weigh(earlier)
+            reached += state
             rate[...] = self.fun(time + share * step, reached)
         return reached
 

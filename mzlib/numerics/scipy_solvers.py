@@ -1,5 +1,6 @@
 """A solution at any times from SciPy's solvers: explicit, until the equation proves stiff."""
 
+from bisect import bisect
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -39,7 +40,7 @@ def scipy_orbit(
     def as_state(reals: Array) -> Array:
         return np.ascontiguousarray(reals).view(start.dtype)
 
-    def velocity(elapsed: float, reals: Array) -> Array:
+    def on_reals(elapsed: float, reals: Array) -> Array:
         if is_real:
             return rhs(begun + elapsed, reals)
         return rhs(begun + elapsed, as_state(reals)).view(float)
@@ -47,7 +48,8 @@ def scipy_orbit(
     def matrix(elapsed: float, reals: Array) -> Any:
         return jacobian(begun + elapsed, as_state(reals))
 
-    elapsed = times - times[0]
+    # Plain floats and few layers, since these cost as much as a cheap right-hand side.
+    elapsed, velocity = (times - times[0]).tolist(), rhs if is_real and not begun else on_reals
     parts = 2 if np.iscomplexobj(start) else 1
     floor = np.repeat(negligible, parts)
     options = {"t_bound": elapsed[-1], "rtol": max(tolerance, 1e-13), "atol": floor}
@@ -68,16 +70,17 @@ def scipy_orbit(
             steps += 1
             if solver.status == "failed" or steps - steps_at_last_time > MOST_STEPS_BETWEEN_TIMES:
                 raise LostError(0, solver.t)
-            due = elapsed[reached : elapsed.searchsorted(solver.t, "right")]
-            states = np.ascontiguousarray(solver.dense_output()(due).T) if due.size else due
-            if not np.isfinite(states).all():
-                raise LostError(0, solver.t_old)
+            due = elapsed[reached : bisect(elapsed, solver.t, reached)]
+            if due:
+                states = np.ascontiguousarray(solver.dense_output()(np.array(due)).T)
+                if np.count_nonzero(np.isfinite(states)) < states.size:
+                    raise LostError(0, solver.t_old)
             if steps % _STEPS_BETWEEN_CHECKS == 0 and _is_held_back(solver, floor / tolerance):
                 options["atol"] = np.repeat(np.maximum(negligible, implicit_floor), parts)
                 solver = scipy.integrate.Radau(velocity, solver.t, solver.y, jac=matrix, **options)
                 solver.newton_tol = _NEWTON_SHARE
-        if due.size:
-            reached, steps_at_last_time = reached + due.size, steps
+        if due:
+            reached, steps_at_last_time = reached + len(due), steps
             yield from states if is_real else map(as_state, states)
 
 
