@@ -46,7 +46,7 @@ SERIES = {
 LARGE = BURGERS | {"m": 512, "n": 16384, "nu": 1.25e-4, "dt": 5e-5, "t_final": 0.15}
 DEAR = {"system": "pde", "length": 40, "derivatives": {2: 0.002, 3: -1}, "advection": 6, "n": 256}
 DEAR |= {"initial": "2 * sech(x - 10)^2 + 0.5 * sech((x - 18) / 2)^2", "m": 40, "dt": 0.004}
-DEAR |= {"t_final": 100, "kernel": {"max_lag": 32}}
+DEAR |= {"t_final": 100, "kernel": {"max_lag": 27}}
 CORES = (16, 256)
 
 
