@@ -11,7 +11,6 @@ the error, and they are the Fourier coefficients of exp(s z(w)).
 
 import math
 from dataclasses import dataclass
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -110,7 +109,7 @@ class Series(NamedTuple):
 def faber_series(ellipse: Ellipse, length: float, lag_step: float, real: type) -> Series:
     duration, count = length * lag_step, math.ceil(length)
     lags = np.minimum(np.arange(1, count + 1 + -count % 4), length) * lag_step
-    z, terms = _contour(ellipse, duration, 1e-4 * float(np.finfo(real).eps))
+    z, terms = _contour(ellipse, duration)
     # Each row is the one before times one factor, which is much quicker than its exponential.
     factors = np.where(np.arange(len(lags))[:, None] < count, np.exp(lags[0] * z), 1)
     values = np.vstack([np.cumprod(factors, axis=0), np.exp(np.outer(SAMPLES, duration * z))])
@@ -129,22 +128,15 @@ def faber_series(ellipse: Ellipse, length: float, lag_step: float, real: type) -
     )
 
 
-def _contour(ellipse: Ellipse, duration: float, negligible: float) -> tuple[Array, int]:
-    """Enough points on the ellipse's upper half, and how many terms stand above rounding.
-
-    Nor do terms count that are a `negligible` share of the largest.
-    """
-    points, floor = 64, max(2e-16 * (1 + math.sqrt(ellipse.radius * duration)), negligible)
+def _contour(ellipse: Ellipse, duration: float) -> tuple[Array, int]:
+    """Enough points on the ellipse's upper half, and how many terms stand above rounding."""
+    points = 128
     while True:
-        points *= 2
-        w = _half_circle(points)
-        z = ellipse.centre.real + ellipse.radius * (w + ellipse.flatness * w.conj())
+        w = np.exp(2j * np.pi * np.arange(points // 2 + 1) / points)
+        z = ellipse.centre.real + ellipse.radius * (w + ellipse.flatness / w)
         last = np.fft.hfft(np.exp(duration * (z - z[0])), norm="forward")[: points // 2]
-        needed = int(np.flatnonzero(np.abs(last) > 8 * floor * np.abs(last).max())[-1]) + 1
-        if needed <= points // 2 - 8:
-            return z, needed + 7
-
-
-@cache
-def _half_circle(points: int) -> Array:
-    return np.exp(2j * np.pi * np.arange(points // 2 + 1) / points)
+        noise = 2e-16 * (1 + math.sqrt(ellipse.radius * duration)) * np.abs(last).max()
+        if np.abs(last[-8:]).max() <= 8 * noise:
+            break
+        points *= 2
+    return z, min(int(np.flatnonzero(np.abs(last) > 8 * noise)[-1]) + 8, points // 2)
