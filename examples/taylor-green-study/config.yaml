@@ -1,4 +1,4 @@
-# Taylor-Green's memory length against m, in about an hour on two cores.
+# Taylor-Green's memory length against m, in about 45 minutes on two cores.
 
 run: [large]                 # `small` takes a few minutes
 
@@ -6,9 +6,9 @@ cases:
   vortex:
     system: navier-stokes
     dimension: 3
-    n: 44
+    n: 40
     m: 12
-    nu: 1/580
+    nu: 1/500
     initial: taylor-green
     dt: 0.03
     t_final: 12
