@@ -130,6 +130,8 @@ class _Server:
 
     def _end(self, *_: object) -> NoReturn:
         """No job outlives a run that ends in order, and the run's CPU time includes its jobs."""
+        # The lifeline and the signal both lead here, and a second close would raise.
+        signal.signal(signal.SIGTERM, signal.SIG_IGN)
         self._listener.close()
         for worker in self._workers:
             worker.close()
