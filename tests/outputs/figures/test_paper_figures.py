@@ -17,8 +17,10 @@ from tests.workspace import REPO
 def paper(tmp_path_factory):
     """The paper's config with the paper's m and end times, but cheap to run."""
     config = yaml.safe_load((REPO / "config.yaml").read_text())
-    config["cases"]["burgers"] |= {"n": 80, "nu": 0.02, "dt": 0.005, "kernel": {"shards": 2}}
-    config["cases"]["ks"] |= {"n": 64, "dt": 5e-4}
+    # A kernel that is solved anew is rounded otherwise than the one that was drawn.
+    keep = {"keep_mb": 100}
+    config["cases"]["burgers"] |= {"n": 80, "nu": 0.02, "dt": 0.005, "kernel": keep | {"shards": 2}}
+    config["cases"]["ks"] |= {"n": 64, "dt": 5e-4, "kernel": keep}
     config["sweeps"]["scaling"]["vary"]["m"] = [2, 8, 16, 32]
     folder = tmp_path_factory.mktemp("paper")
     study = build(folder, config | {"run": ["paper"]})
