@@ -30,9 +30,8 @@ benchmark-scale: .venv/ready
 reference: .venv/ready
 	$(BIN)/python -m mzlib.inputs.settings.reference docs
 
-# Needs uv.
-lock:
-	uv pip compile pyproject.toml --extra test --universal --python-version 3.11 --no-annotate \
+lock: .venv/ready
+	$(BIN)/uv pip compile pyproject.toml --extra test --universal --python-version 3.11 --no-annotate \
 		--custom-compile-command "make lock" --quiet --output-file requirements.lock
 
 .venv/ready: requirements.lock pyproject.toml
