@@ -41,16 +41,16 @@ def kernel_work(case: Case, size: Size, shards: int = 1) -> Work:
     seeds, reals = (size.steps / case.kernel.stride + 1) / shards, _reals(size)
     values = seeds * _life(case, size) * size.resolved
     if case.kernel.method == "tangent" and size.is_quadratic:
-        seconds = values * 8e-9
+        seconds = 0.25 + values * 8e-9
         if size.turning > DENSE_FROM:
             # The kernel is then a dense exponential, and rough along the run if it lasts.
             life = min(_range(case, size), 10 / max(size.damping, 1e-9))
             top = min(size.unknowns, size.resolved * (5 if life == _range(case, size) else 3))
-            seconds += seeds / 4 * top**2 * (life * 1e-9 + top * 5e-9)
+            seconds += seeds / 6 * top**2 * (life * 1e-9 + top * 5e-9)
     elif case.kernel.method == "tangent" and size.is_linear:
         seconds = seeds * 4e-5 + values * 6e-9 + size.resolved * size.unknowns * 1e-5
     elif case.kernel.method == "tangent":
-        dense = 1e-4 + 2e-5 * min(reals, 100) + 3e-8 * reals**2 * (1 + reals / 500)
+        dense = 1e-4 + 7e-5 * min(reals, 100) + 3e-8 * reals**2 * (1 + reals / 500)
         nodes = min(seeds, 30 + seeds * min(case.kernel.stride / SEEDS_TO_A_NODE, 1))
         seconds = nodes * min(dense, 1000 * _step_seconds(size)) + values * 6e-9
     elif method.SHARES_WORK:
