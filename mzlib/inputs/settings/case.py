@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, ClassVar, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, Field, PrivateAttr, field_validator, model_validator
 
@@ -142,6 +142,10 @@ class Case(Section):
     def files(self) -> list[Path]:
         """The user's files that the case reads. Editing one reruns it."""
         return []
+
+    def settled_by_files(self) -> dict[str, Any]:
+        """Settings that its files supply, which another start must not lose."""
+        return {}
 
     def size(self) -> Size:
         raise NotImplementedError

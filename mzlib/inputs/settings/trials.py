@@ -15,6 +15,7 @@ _FIXED = {"system", "m", "n", "resolved", "basis", "weights", "reference", "dime
 _FIXED |= _MEASURING
 # These alone give the calibration's own trajectory again.
 _SAMPLING = {"dt", "t_final"}
+_STARTS = ("initial", "snapshots")
 
 
 @dataclass(frozen=True)
@@ -71,7 +72,7 @@ def unseen_cases(case: Case) -> dict[str, UnseenCase]:
 
 def require_unseen(case: Case, test: UnseenCase) -> None:
     """Only a build of the closures minds this: the case alone may take any initial state."""
-    if _identity(test.case) == _identity(case):
+    if _identity(test.case) in (_identity(case), _identity(case) | case.settled_by_files()):
         raise SettingError(
             _HERE,
             f"{spelt(test.varied)} repeats the run that calibrates the models, so it tests "
@@ -91,6 +92,8 @@ def _identity(case: Case) -> dict[str, Any]:
 def changed_case(case: Case, changes: dict[str, Any], where: tuple[str, ...] = ()) -> Case:
     """Another run, to which the case's coefficients apply. `where` leads the keys in messages."""
     seen = case.model_dump(mode="json", exclude=_MEASURING)
+    if any(key.startswith(_STARTS) for key in changes):
+        seen |= case.settled_by_files()
     for key in changes:
         if key.partition(".")[0] in _FIXED:
             raise SettingError(

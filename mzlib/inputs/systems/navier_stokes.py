@@ -99,6 +99,10 @@ class Settings(SteppedCase):
     def files(self) -> list[Path]:
         return super().files() + ([] if self.start else files_named(self.folder, self.initial))
 
+    def settled_by_files(self) -> dict[str, Any]:
+        length = self.length or _length(self, _fields(self))
+        return {} if self.length or length == 2 * np.pi else {"length": float(length)}
+
     def size(self) -> FlowSize:
         self._size = self._size or self._measured_size()
         return self._size

@@ -10,7 +10,8 @@ import xarray as xr
 
 from mzlib.errors import InputError
 from mzlib.inputs import systems
-from mzlib.inputs.settings.checking import check_case
+from mzlib.inputs.settings import trials
+from mzlib.inputs.settings.checking import SettingError, check_case
 from mzlib.stages.full_order import run_full_order
 from tests.flows import EQUATION, simulated
 
@@ -158,6 +159,21 @@ def test_meshes_faces_and_other_names_give_the_box_and_the_order(form, tmp_path)
     found = start_from(tmp_path)
     assert found.system.length == pytest.approx(4)
     np.testing.assert_allclose(found.start, start_from(tmp_path, "plain.npz").start, atol=1e-12)
+
+
+def test_an_unseen_run_keeps_the_box_of_the_calibrations_file(tmp_path):
+    x = np.arange(POINTS) * 4 / POINTS
+    np.savez(tmp_path / "start.npz", w=fields(length=4.0)[2][0], x=x, y=x)
+    np.save(tmp_path / "bare.npy", fields(length=4.0)[2][3])
+    closures = {"test": {"initial": ["random", "bare.npy", "start.npz"]}}
+    settings = {"initial": "start.npz", "n": 8, "dt": 0.1, "t_final": 1, "closures": closures}
+    case = check_case(EQUATION | settings, tmp_path)
+    *others, same = trials.unseen_cases(case).values()
+    assert [systems.build(other.case).system.length for other in others] == pytest.approx([4, 4])
+    with pytest.raises(SettingError, match="repeats the run"):
+        trials.require_unseen(case, same)
+    wider = trials.changed_case(case, {"initial": "random", "length": 7})
+    assert systems.build(wider).system.length == 7
 
 
 @pytest.mark.parametrize(("name", "size"), [("lon", POINTS), ("x", POINTS + 4)])
