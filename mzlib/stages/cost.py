@@ -14,6 +14,8 @@ from mzlib.stages import flow_cost
 SINGLE_TOLERANCE = 1e-5
 """From this `kernel.tolerance` up, kernels are stored in single precision."""
 SEEDS_TO_A_NODE = 8
+KERNELS_HELD = 80
+"""The nodes around an open gap, a batch, and the blocks of the decay profile."""
 DENSE_FROM = 5
 
 
@@ -59,7 +61,8 @@ def kernel_work(case: Case, size: Size, shards: int = 1) -> Work:
         seconds = 2 * lags * size.unknowns * 6e-7
     table = size.steps / case.kernel.stride * size.resolved * _value_bytes(size)
     kept = min(1e6 * case.kernel.keep_mb, lags * shards * size.resolved * _value_bytes(size))
-    working = 500e6 if method.SHARES_WORK else 200e6
+    longest = min(_range(case, size), 4 * _life(case, size)) * size.resolved * 8
+    working = max(500e6 if method.SHARES_WORK else 200e6, KERNELS_HELD * longest)
     memory = full_order_work(size, method.NEEDS_STATES).memory + working + kept / shards
     return Work(seconds, memory, (kept + 5 * table) / shards)
 
