@@ -5,18 +5,11 @@ import pytest
 import xarray as xr
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from threadpoolctl import threadpool_limits
 
 from mzlib.kernels.tangent.banded.kernels import banded_kernels
 from mzlib.kernels.tangent.banded.plain import plain_kernel
 from mzlib.memory.crossing import last_falls
 from tests.cases import miss
-
-
-@pytest.fixture(autouse=True, scope="module")
-def one_thread():
-    with threadpool_limits(1):
-        yield
 
 
 def rough_seeds(count, m, slope=0.8, rng=0):
