@@ -30,7 +30,7 @@ def shared():
     return Path(folder).absolute()
 
 
-# These start Snakemake, draw or compile in most of their tests.
+# Most of their tests start Snakemake, draw, compile or take seconds.
 SLOW = (
     "study/",
     "cli/",
@@ -39,7 +39,11 @@ SLOW = (
     "outputs/files/test_results.py",
     "kernels/banded/test_cache.py",
     "kernels/test_path.py",
+    "kernels/flow/",
+    "contract/test_contract.py",
+    "contract/test_published.py",
     "closures/test_paper_cases.py",
+    "closures/test_projected.py",
     "stages/test_reference_values.py",
     "test_tutorial.py",
 )

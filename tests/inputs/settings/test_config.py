@@ -159,19 +159,27 @@ def test_reference_is_in_step_with_the_model(name):
     assert committed == generated()[name], "run `make reference`"
 
 
+@pytest.fixture(scope="module")
+def validator():
+    schema = json_schema()
+    kind = jsonschema.validators.validator_for(schema)
+    kind.check_schema(schema)
+    return kind(schema)
+
+
 @pytest.mark.parametrize(
     "path",
     [bundle.PAPER_CONFIG, *sorted(bundle.EXAMPLES.glob("*/config.yaml"))],
     ids=lambda path: path.parent.name,
 )
-def test_schema_accepts_our_configs_in_either_version_of_yaml(path):
+def test_schema_accepts_our_configs_in_either_version_of_yaml(path, validator):
     for values in (read_document(path).values, yaml.safe_load(path.read_bytes())):
-        jsonschema.validate(json.loads(json.dumps(values)), json_schema())
+        validator.validate(json.loads(json.dumps(values)))
 
 
 @pytest.mark.parametrize(
     ("old", "new"), [("stride", "strid"), ("0.01\n", "-1\n"), ("n: 64", "n: x")]
 )
-def test_schema_rejects_what_the_model_rejects(old, new):
+def test_schema_rejects_what_the_model_rejects(old, new, validator):
     with pytest.raises(jsonschema.ValidationError):
-        jsonschema.validate(yaml.safe_load(CLEAN.replace(old, new, 1)), json_schema())
+        validator.validate(yaml.safe_load(CLEAN.replace(old, new, 1)))
