@@ -79,12 +79,18 @@ class Recording:
             measures=measures,
         )
 
+    def _reach(self) -> int:
+        """The last shell that the states fill. A solver's square cut leaves corners beyond it."""
+        shells = self._flow.shells
+        strengths = shells.squares * self._rest["envelope"] ** 2
+        held = np.flatnonzero(strengths > 1e-10 * strengths.max()) // (shells.dimension - 1)
+        return int(abs(shells.wavevectors[held]).max(initial=0))
+
     def _doubts(self, is_own: bool) -> list[str]:
         flow, last = self._flow, self._flow.n
         weighted = self._rows["spectrum"] * np.arange(1, last + 1) ** 2
-        held = np.flatnonzero(weighted.max(axis=0) > 1e-10 * weighted.max())
-        if not is_own and held.size and held[-1] >= self._split.modes[-1]:
-            last = int(held[-1]) + 1
+        if not is_own and (reach := self._reach()) > self._split.modes[-1]:
+            last = reach
         # A symmetry may leave every other shell weak.
         ends = weighted[:, max(last - 2, 1) : last].mean(axis=1)
         shares = ends / np.maximum(weighted.max(axis=1), np.finfo(float).tiny)

@@ -106,6 +106,21 @@ def test_snapshots_give_the_result_of_the_run_that_made_them():
     assert "snapshots" not in read.warnings
 
 
+@pytest.mark.parametrize("cut", [np.hypot, np.maximum])
+def test_a_pile_up_is_found_at_the_round_or_square_cut_of_another_solver(cut):
+    flow = NavierStokes(2, 14, EQUATION["nu"])
+    radius = cut(*abs(flow.shells.wavevectors.T))
+    phases = np.exp(2j * np.pi * np.random.default_rng(0).random(flow.shells.size))
+
+    def said(decay):
+        state = phases * (radius <= 9) * decay(np.sqrt(flow.shells.squares))
+        values = flow.velocity(np.array([state] * 3), 30)
+        return doubts(**EQUATION, snapshots={"values": values, "time": [0, 0.01, 0.02]})
+
+    assert "k² E(k) at shell 9 is still" in said(lambda k: k**-2)
+    assert "spectrum is not resolved" not in said(lambda k: np.exp(-k))
+
+
 def test_bad_fields_are_named():
     flow, time, states = simulated()
     velocity, x = flow.velocity(states), np.linspace(0, 2 * np.pi, 18, endpoint=False)
