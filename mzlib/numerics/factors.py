@@ -7,9 +7,12 @@ import numpy as np
 import scipy
 
 from mzlib.numerics.arrays import Array
+from mzlib.numerics.digits import quantum
 
 # Beyond this condition number, a solution has fewer than three digits.
 SINGULAR = 1e13
+# Entries of fewer than six digits are as likely typed as rounded.
+_COARSEST = 1e-5
 # Assembly may round the two halves of a symmetric matrix differently.
 ASYMMETRY = 1e-10
 
@@ -44,7 +47,14 @@ class Factors:
                     vector = self._factors.solve(vector / np.linalg.norm(vector), side)
         except RuntimeError:
             return True
-        return not np.linalg.norm(vector) < SINGULAR
+        return not np.linalg.norm(vector) < self._largest_condition()
+
+    def _largest_condition(self) -> float:
+        """Rounding a singular matrix, as on saving it in single precision, makes it regular."""
+        entries = np.r_[self.matrix.data.real, self.matrix.data.imag]
+        if not (entries % 1).any() or not (step := quantum(entries)):
+            return SINGULAR
+        return min(SINGULAR, 1 / min(3 * step / abs(entries).max(), _COARSEST))
 
     def _scaled(self) -> Any:
         rows, columns = map(scipy.sparse.diags_array, (self._rows, self._columns))

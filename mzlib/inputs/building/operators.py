@@ -42,6 +42,6 @@ def mass_factors(mass: Any) -> Factors:
     is_empty = abs(factors.matrix).sum(axis=1) == 0
     where = f" Row {is_empty.argmax() + 1} is zero." if is_empty.any() else ""
     raise InputError(
-        f"mass: it is singular, so some equations are constraints, which have no kernel.{where} "
-        "Eliminate the variables that they fix, such as those on a boundary."
+        "mass: it is singular to the digits given, so some equations are constraints, which have "
+        f"no kernel.{where} Eliminate the variables that they fix, such as those on a boundary."
     )

@@ -203,6 +203,8 @@ NEARLY_SINGULAR = chain(300, -1, 2, -1) - np.diag([1.0, *[0] * 298, 1])
         (driven(1, mass=[[0.1, 0.2], [0.3, 0.6]]), "mass: it is singular"),
         (PAIR | {"matrix": np.eye(300), "mass": 0.3 * NEARLY_SINGULAR, "initial": [1]}, "singular"),
         (SPRINGS | {"mass": np.ones((2, 2))}, "mass: it is singular"),
+        (driven(1, mass=np.float32([[0.1, 0.7], [0.3, 2.1]])), "mass: it is singular"),
+        (driven(1, mass=[[1, 0.333333], [3, 1]]), "mass: it is singular to the digits given"),
         (driven(1, mass=np.eye(3)), "mass: it is 3 × 3, but must be 2 × 2"),
         (SPRINGS | {"damping": [[1, 2]]}, "damping: it is 1 × 2, but must be 2 × 2"),
         (SPRINGS | {"initial": [1, 2, 3]}, "initial: it has 3 numbers"),
