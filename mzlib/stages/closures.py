@@ -35,7 +35,7 @@ def is_chaotic(problem: Problem, run: Run) -> bool:
     """Snapshots cannot be nudged, so for them both runs are our solver's."""
     if problem.system.constant_jacobian() is not None:
         return False
-    stepped = replace(problem, split=run.split, observed=None)
+    stepped = replace(problem.stepped(), split=run.split)
     try:
         reference = run_full_order(stepped, False) if problem.observed else run
         neighbour = run_full_order(replace(stepped, start=stepped.start + chaos.nudge(run)), False)
@@ -69,7 +69,7 @@ def compare(
     check_alike(unseen, measured, "closures.test")
     # A POD basis of the test run's own would let the models see that run.
     truth = run_full_order(replace(unseen, split=split), False)
-    full_seconds = _stepping_seconds(unseen)
+    full_seconds = _stepping_seconds(unseen.stepped())
     reduced = Reduced.of(sized_like(unseen.system, measured), split, unseen.begins)
     course = course_of(truth)
     energy = np.full((len(models), len(truth.time)), np.nan)

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.integrate import solve_ivp
 
 from mzlib.closures import scores, stepping
 from mzlib.closures.comparison import Comparison, ranks
@@ -209,3 +210,14 @@ def test_chaos_is_ranked_by_statistics_and_a_failure_has_no_rank():
 )
 def test_only_parting_trajectories_count_as_chaos(settings, expected):
     assert is_chaotic(problem(settings), full_run(settings)[2]) == expected
+
+
+def test_chaos_is_sought_over_all_snapshots_however_fine_the_lags():
+    def lorenz(t, x):
+        return np.array([10 * (x[1] - x[0]), x[0] * (28 - x[2]) - x[1], x[0] * x[1] - 8 / 3 * x[2]])
+
+    time = np.linspace(0, 20, 401)
+    values = solve_ivp(lorenz, (0, 20), [-6, -7, 22], t_eval=time, rtol=1e-7).y.T
+    settings = {"system": "python", "rhs": lorenz, "m": 1, "dt": 0.002}
+    settings["snapshots"] = {"values": values, "time": time}
+    assert is_chaotic(problem(settings), full_run(settings)[2])

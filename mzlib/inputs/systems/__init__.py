@@ -56,6 +56,12 @@ class Problem:
             return replace(size, is_quadratic=True, turning=abs(far.imag), damping=-near.real)
         return replace(size, is_linear=system.constant_jacobian() is not None)
 
+    def stepped(self) -> "Problem":
+        """With a run of our solver's in place of any snapshots, as long and with as many times."""
+        if not self.observed:
+            return self
+        return replace(self, observed=None, dt=float(np.ptp(self.observed.time)) / self.steps)
+
     @classmethod
     def of_snapshots(
         cls, system: System, split: Split, observed: Observed, dt: float | None, warnings: list[str]
