@@ -2,6 +2,7 @@
 
 import numbers
 import threading
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -65,7 +66,7 @@ class ClosedModel:
         if u is None and self._whole is not None:
             resolved = self._closure.reduced.split.resolved(self._whole)
             return self._closure.start(resolved, self._whole).astype(self._dtype).view(float)
-        values = np.asarray(u)
+        values = _numbers(u, "u")
         if values.shape != (self._closure.m,) or not np.can_cast(values.dtype, self._dtype):
             raise InputError(
                 f"`u`: must be the {self._closure.m} resolved variables, as {self._dtype}, "
@@ -89,6 +90,8 @@ class ClosedModel:
 
     def __call__(self, t: float, y: ArrayLike) -> Array:
         state = self._unpacked(y)
+        if not isinstance(t, float) and ((time := _numbers(t, "t")).ndim or time.dtype.kind == "c"):
+            raise InputError("`t`: must be one real number. Call the model as model(t, y).")
         if state.ndim != 1:
             raise InputError("`y`: the model takes one state at a time. Leave `vectorized` off.")
         if self._compiled is None:
@@ -102,10 +105,17 @@ class ClosedModel:
         return slope.view(float)
 
     def _unpacked(self, y: ArrayLike) -> Array:
-        values = np.asarray(y)
+        values = _numbers(y, "y")
         if values.shape[:1] != (self._size,) or np.iscomplexobj(values):
             raise InputError(
                 f"`y`: must be {self._size} real numbers, not {values.dtype} of shape "
                 f"{values.shape}. Start from `model.state(u)`."
             )
         return np.array(values.T, float, order="C").view(self._dtype)
+
+
+def _numbers(given: ArrayLike | None, argument: str) -> Array:
+    with suppress(ValueError):
+        if (values := np.asarray(given)).dtype.kind in "biufc":
+            return values
+    raise InputError(f"`{argument}`: must be numbers, with no gap and in rows of one length.")

@@ -135,6 +135,18 @@ def test_a_closure_is_the_one_that_a_study_calibrates(results, name):
     np.testing.assert_allclose(ours(0.7, state), theirs(0.7, state), rtol=1e-9)
 
 
+def test_a_closed_model_names_the_argument_that_holds_no_numbers():
+    model = mzlib.closure("t-model", **LINEAR)
+    for call, argument in (
+        (lambda: model.state([1, [2, 3]]), "u"),
+        (lambda: model.resolved([None, 1]), "y"),
+        (lambda: model(None, [1, 2]), "t"),
+        (lambda: model([1, 2], [1, 2]), "t"),
+    ):
+        with pytest.raises(mzlib.MzlibError, match=f"`{argument}`: must be"):
+            call()
+
+
 def test_a_closure_may_be_a_function():
     model, u = mzlib.closure(lambda k0, length: length * k0, **LINEAR), np.array([1.0, -2.0])
     subgrid = mzlib.estimate(**LINEAR).length.values * (A[:2, 2:] @ A[2:, :2] @ u)
