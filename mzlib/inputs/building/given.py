@@ -61,6 +61,24 @@ def given_headings(value: Any, folder: Path) -> tuple[str, ...]:
     return contents.table(source[0].name)[0].headings if contents.sheets else ()
 
 
+def leading_zero_doubts(value: Any, setting: str, folder: Path, size: int) -> list[str]:
+    """For a vector of this size that the system would also take without its first value, a 0."""
+    source = _in_a_file(value, folder)
+    if not source or source[1] != Part() or not (contents := read_contents(source[0].path)).sheets:
+        return []
+    table = contents.table(source[0].name)[0]
+    is_whole_table = table.cells.shape in ((1, size), (size, 1))
+    if table.headings or table.top[:1] != ("0",) or not is_whole_table:
+        return []
+    key, what = ("index", "an index") if len(table.cells) == 1 else ("headings", "a heading")
+    name = value if isinstance(value, str) else value["file"]
+    return [
+        f"The 0 in line {table.lines[0]} of {name} is taken as the first of {size} values, though "
+        f"pandas writes {what} so. Set `{setting}: {{file: {name}, {key}: true}}` if it is one, "
+        f"or else `{key}: false`."
+    ]
+
+
 def is_square(matrix: Array) -> bool:
     return matrix.shape[0] == matrix.shape[1]
 

@@ -11,6 +11,7 @@ from mzlib.dynamics.function_system import FunctionSystem
 from mzlib.dynamics.timed import Timed, frozen
 from mzlib.errors import InputError
 from mzlib.inputs.building.function_checks import check_columns, check_derivative, check_velocity
+from mzlib.inputs.building.given import leading_zero_doubts
 from mzlib.inputs.building.observed import Observed
 from mzlib.inputs.building.user_function import Calling, UserFunction
 from mzlib.inputs.building.variables import first_states, run_times, variables_problem
@@ -60,14 +61,14 @@ class Settings(ModelCase):
 
 
 def build(case: Settings) -> Problem:
-    known, rhs, velocity = _first_call(case)
+    known, rhs, velocity, warnings = _first_call(case)
     check_velocity(velocity)
     shape, times = rhs.calling.shape, run_times(case, known)
     time = float(times[0] + _TYPICAL * (times[-1] - times[0]))
     jacobian = case.jacobian and _function(case, "jacobian", rank=2, shape=shape)
     jvp = case.jvp and _function(case, "jvp", arguments=("x", "v"), shape=shape)
     given = system = FunctionSystem(rhs, jacobian, jvp, is_vectorized=True)
-    warnings, is_complex = rhs.warnings, np.iscomplexobj(velocity)
+    warnings, is_complex = warnings + rhs.warnings, np.iscomplexobj(velocity)
     if len(known.shape) > len(shape):
         warnings.append(
             f"`rhs` does not take a state of shape {known.shape}, so it gets the values as one "
@@ -90,8 +91,8 @@ def build(case: Settings) -> Problem:
     return replace(problem, warnings=problem.warnings + warnings)
 
 
-def _first_call(case: Settings) -> tuple[Observed, UserFunction, Array]:
-    """The first states, `rhs` as it takes them, and its first value.
+def _first_call(case: Settings) -> tuple[Observed, UserFunction, Array, list[str]]:
+    """The first states, `rhs` as it takes them, its first value, and doubts about their size.
 
     A state is passed in the shape in which it is held, or flat if the function refuses that.
     """
@@ -123,9 +124,16 @@ def _first_call(case: Settings) -> tuple[Observed, UserFunction, Array]:
         # The function need not have a value at t = 0, if the snapshots start later.
         known = first_states(case, anything)
     failures.clear()
+    start = known.states[0]
     for rhs in takers(known.shape):
-        if (velocity := tried(rhs, known.states[0], known.time[0])) is not None:
-            return known, rhs, velocity
+        if (velocity := tried(rhs, start, known.time[0])) is not None:
+            doubts = leading_zero_doubts(case.initial, "initial", case.folder, start.size)
+            return (
+                known,
+                rhs,
+                velocity,
+                doubts if doubts and start.size > 2 and fits(start[1:]) else [],
+            )
     raise failures[0]
 
 

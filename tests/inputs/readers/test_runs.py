@@ -134,6 +134,14 @@ def test_a_file_for_each_time_in_natural_order():
         read("line*.csv", 0.25, is_field=True)
 
 
+def test_times_in_the_names_of_files_must_agree_with_dt():
+    for t, u in zip(T / 3, U, strict=True):
+        np.save(f"u_{t:.3f}.npy", u)
+    assert_is(read("u_*.npy", 0.25 / 3), times=T / 3)
+    with pytest.raises(InputError, match=r"dt: .* 0\.01 apart, but the names .* suggest 0\.0833"):
+        read("u_*.npy", 0.01)
+
+
 def test_one_time_more_than_snapshots_needs_even_times():
     np.savez("a.npz", u=U[:-1], t=T)
     assert_is(read("a.npz"), U[:-1], T[:-1])

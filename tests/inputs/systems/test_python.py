@@ -267,3 +267,20 @@ def test_kernels_that_grow_only_late_in_the_run_give_no_memory_length():
     settings = case(lambda s: [1 + 1e-9 * s[1], 8 * (s[0] - 3) * s[1] + 1], [0, 0], t_final=5)
     with pytest.warns(mzlib.MzlibWarning, match="does not decay"):
         assert np.isnan(mzlib.estimate(**settings).length).all()
+
+
+@pytest.mark.parametrize(
+    ("text", "key"), [("0\n1\n0.5\n0.25\n", "headings"), ("0,1.5,0.5,0.25\n", "index")]
+)
+def test_a_leading_zero_that_nothing_settles_is_announced(tmp_path, text, key):
+    file = tmp_path / "start.csv"
+    file.write_text(text)
+
+    def read(initial, rates=1.0):
+        result = mzlib.estimate(**case(lambda x: np.roll(x, 1) / 2 - rates * x, initial))
+        return result.sizes["variable"], f"{key}: true" in result.warnings
+
+    assert read(str(file)) == (4, True)
+    assert read({"file": str(file), key: True}) == (3, False)
+    assert read({"file": str(file), key: False}) == (4, False)
+    assert read(str(file), rates=np.ones(4)) == (4, False)

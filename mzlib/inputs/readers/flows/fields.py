@@ -13,7 +13,7 @@ from mzlib.inputs.readers.matrices import read_vector
 from mzlib.inputs.readers.notes import in_words
 from mzlib.inputs.readers.periodic_grid import one_period
 from mzlib.inputs.readers.reference import Reference, files_matching
-from mzlib.inputs.readers.snapshots.from_series import _refuse_a_gap, _refuse_unordered
+from mzlib.inputs.readers.snapshots.from_series import refuse_other_spacing, refuse_unordered
 from mzlib.inputs.readers.snapshots.layout import Block, Layout
 from mzlib.inputs.readers.snapshots.times import evened, in_unit
 from mzlib.inputs.readers.variable import for_setting
@@ -113,7 +113,7 @@ def read_fields(
     files = []
     if not isinstance(layout.file, Contents):
         files = files_matching(layout.file, but=(layout.time, layout.space))
-        _refuse_unordered(files)
+        refuse_unordered(files)
     times, grid = layout.times, layout.grid
     if isinstance(layout.time, Reference):
         times = read_vector(layout.time, "snapshots.time")
@@ -140,7 +140,7 @@ def read_fields(
         times = np.zeros(1)
     else:
         if times is None and not first.time and files[1:]:
-            _refuse_a_gap(files)
+            refuse_other_spacing(files, dt)
         times, places = _timed(Block(source, np.empty(0), times, notes=notes), layout, places, dt)
     if any(each is not None and each.size == max(first.shape[1:]) + 1 for each in grids):
         notes.append("coordinates taken as the faces of cells")

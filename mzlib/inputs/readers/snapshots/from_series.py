@@ -26,7 +26,7 @@ from mzlib.numerics.arrays import Array
 
 
 def block_from_series(files: list[Path], layout: Layout, needs: Needs) -> Block:
-    _refuse_unordered(files)
+    refuse_unordered(files)
     parts = _parts(files, layout, needs)
     first = parts[0]
     for part in parts:
@@ -53,12 +53,12 @@ def block_from_series(files: list[Path], layout: Layout, needs: Needs) -> Block:
         block.times = np.concatenate([part.times for part in parts if part.times is not None])
         block.time_units = first.time_units
     elif not layout.has_times_elsewhere:
-        _refuse_a_gap(files)
+        refuse_other_spacing(files, needs.spacing)
     block.has_time_along(0, "each file holds later snapshots")
     return completed(block, replace(layout, one_per=None))
 
 
-def _refuse_unordered(files: list[Path]) -> None:
+def refuse_unordered(files: list[Path]) -> None:
     """The names must differ in their numbers alone, as u_1 and v_1 do not."""
     for before, after in pairwise(files):
         if words_of(before) != words_of(after) or numbers_of(before) == numbers_of(after):
@@ -73,7 +73,7 @@ def _form(part: Block) -> str:
     return f"snapshots of {in_words(part.values.shape[1:])} values{extras}"
 
 
-def _refuse_a_gap(files: list[Path]) -> None:
+def refuse_other_spacing(files: list[Path], dt: float | None) -> None:
     """Without times the files are taken to be dt apart, which their numbers may deny."""
     numbers = [numbers_of(file) for file in files]
     varying = [column for column in np.array(numbers).T if np.ptp(column)]
@@ -84,6 +84,13 @@ def _refuse_a_gap(files: list[Path]) -> None:
             raise InputError(
                 f"snapshots.time: by their names, {before} and {after} are not as far apart as the "
                 "other files. Add any that is missing, or name a file with the times."
+            )
+        # Whole numbers may only count, but fractions are times.
+        if dt and (varying[0] % 1).any() and abs(steps.mean() - dt) > 0.01 * dt + np.ptp(steps):
+            raise InputError(
+                f"dt: the files have no times inside, so they would be {dt:g} apart, but the names "
+                f"{files[0].name} and {files[1].name} suggest {steps.mean():.6g}. Set dt to that, "
+                "or name a file with the times as snapshots.time."
             )
 
 
