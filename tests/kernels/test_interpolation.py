@@ -4,6 +4,7 @@ import os
 
 import numpy as np
 import pytest
+from scipy import sparse
 from scipy.linalg import expm
 
 from mzlib.kernels.tangent.banded.plain import dense_kernel
@@ -92,3 +93,34 @@ def test_a_profile_from_some_seeds_of_each_gap_is_that_of_all(monkeypatch):
     sums, found = summed_kernels(SMALL_BURGERS | {"dt": 0.002})
     sampled, whole = sums.magnitudes.sums.sum(axis=0), np.abs(found).sum(axis=0)
     assert 1e-7 < np.abs(sampled / whole.max(axis=0) - whole / whole.max(axis=0)).max() < 1e-4
+
+
+def pulse(t):
+    return 1.0 * (3.005 <= t < 3.045)
+
+
+@pytest.mark.parametrize("heater", [30, 31])
+def test_a_pulse_in_any_row_of_a_large_system_is_seen(heater):
+    """Heat takes so long to reach the resolved cells that their run shows no kink."""
+    size, m = 2048, 20
+    rod = sparse.diags_array([2.0, -4.0, 2.0], offsets=[-1, 0, 1], shape=(size, size)).tocsr()
+    case = {"system": "linear", "matrix": rod, "initial": 1.0 * (np.arange(size) < m), "m": m}
+    case["input"] = {"matrix": 100.0 * (np.arange(size) == heater), "signal": pulse}
+    case |= {"dt": DT, "t_final": DT * STEPS}
+    run, (_, found) = full_run(case)[2], summed_kernels(case)
+    response = 2 * expm(200 * DT * rod[m:100, m:100].toarray())[0]
+    for t, u, kernel in zip(run.time, run.u, found, strict=True):
+        true = 2 * response[0] * u[-1] + 100 * response[heater - m] * pulse(t)
+        assert kernel[200, -1] == pytest.approx(true, abs=1e-3)
+
+
+def test_a_pulse_in_a_weak_coupling_is_seen():
+    def coupled(t, x):
+        return np.array([np.sin(t) - x[0] + 1e-6 * (1 + pulse(t)) * x[1], 2 + x[0] - 3 * x[1]])
+
+    case = {"system": "python", "rhs": coupled, "initial": [1, 0], "m": 1, "dt": DT}
+    case |= {"t_final": DT * STEPS}
+    run, (sums, found) = full_run(case)[2], summed_kernels(case)
+    assert sums.solved < STEPS / 2
+    for t, u, kernel in zip(run.time, run.u, found, strict=True):
+        assert kernel[0] == pytest.approx(1e-6 * (1 + pulse(t)) * (2 + u), rel=1e-3)

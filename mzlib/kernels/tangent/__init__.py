@@ -9,13 +9,14 @@ from typing import Any
 import numpy as np
 
 from mzlib.dynamics.system import QuadraticForm, System
-from mzlib.errors import BlowUpError, MzlibError
+from mzlib.errors import BlowUpError
 from mzlib.kernels.method import Method
 from mzlib.kernels.seeds import SeedKernel, Seeds
 from mzlib.kernels.tangent.batched import WIDEST_RANGE, Batched
 from mzlib.kernels.tangent.flow import route as flow_route
 from mzlib.kernels.tangent.frozen import Frozen
 from mzlib.kernels.tangent.responses import Responses
+from mzlib.kernels.tangent.witness import witness_of
 from mzlib.numerics.arrays import Array, without_tail
 from mzlib.numerics.propagation.krylov import TooStiffError
 
@@ -27,7 +28,6 @@ NEVER_DENSE = 2500
 MOST_PRODUCTS = 1e5
 # Of the tolerance, what a kernel may miss if others are interpolated from it.
 NODE_SHARE = 0.35
-WITNESSES = 1024
 _OWN = ("_responses", "_routers", "_batched")
 
 
@@ -57,23 +57,7 @@ class Kernel(Method):
         return 32 if self.run.start.size <= 16 else 16
 
     def witness(self, seeds: Seeds) -> Array:
-        """R a little off the seeds, which shows a kink in it or a jump in J. A PDE has none."""
-        run, split, size = self.run, self.run.split, self.run.start.size
-        if self.system.field(run.start) is not None or run.envelope is None:
-            return seeds.state
-        picked = np.unique(np.linspace(0, size - 1, min(size, WITNESSES)).astype(int))
-        # A function need not have a value there.
-        for offset in (0.1 * split.unresolved(run.envelope), 0):
-            with np.errstate(all="ignore"), suppress(MzlibError):
-                rates = np.concatenate(
-                    [
-                        system.rhs(split.lift(seeds.state[some]) + offset)[:, picked]
-                        for system, some in self.system.at_each(seeds.time, 2**20 // size + 1)
-                    ]
-                )
-                if np.isfinite(rates).all():
-                    return np.hstack([seeds.state, rates])
-        return seeds.state
+        return witness_of(self.system, self.run, seeds)
 
     def kernels(self, seeds: Seeds) -> Iterator[SeedKernel]:
         system, tolerance = self.system, self._own_tolerance
