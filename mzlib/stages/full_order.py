@@ -5,6 +5,7 @@ from dataclasses import replace
 from mzlib.dynamics import full_order
 from mzlib.dynamics.derivative import derivative_doubts
 from mzlib.dynamics.full_order import Run, explained_by
+from mzlib.inputs.building.function_checks import check_columns_along
 from mzlib.inputs.building.observed import observed_run
 from mzlib.inputs.systems import Problem
 from mzlib.kernels.lags import stiffness_doubts
@@ -36,6 +37,8 @@ def run_full_order(
                 advance,
                 problem.begins,
             )
+    if problem.has_columns:
+        check_columns_along(system, run)
     warnings = [*problem.warnings, *run.warnings, *derivative_doubts(system, run)]
     if not problem.observed and not system.takes_fixed_steps():
         warnings += stiffness_doubts(system, run)

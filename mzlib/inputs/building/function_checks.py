@@ -1,14 +1,19 @@
-"""What a user's functions must get right near the first state, before anything is solved."""
+"""What a user's functions must get right near the first state, and then along the run."""
+
+from typing import Any
 
 import numpy as np
 
+from mzlib.dynamics.full_order import Run, sized_like
 from mzlib.dynamics.function_system import FunctionSystem
+from mzlib.dynamics.system import System
 from mzlib.errors import InputError
 from mzlib.numerics.arrays import Array
 
 # How far a given Jacobian may lie from differences, beside the largest term of its row.
 JACOBIAN_ERROR = 1e-5
 _PROBES = 4
+_SAMPLES = 24
 
 
 def check_velocity(velocity: Array) -> None:
@@ -27,10 +32,30 @@ def check_velocity(velocity: Array) -> None:
 def check_columns(system: FunctionSystem, start: Array, dt: float) -> None:
     """A sum or a roll without an axis mixes the states of a batch, and raises no error."""
     system = system.sized_by(abs(start), start[np.newaxis], dt)
-    states = _near(start, system.scales(start), _PROBES + (start.size == _PROBES))
+    _refuse_mixing(system, _near(start, system.scales(start), _PROBES + (start.size == _PROBES)))
+
+
+def check_columns_along(system: System, run: Run) -> None:
+    """A limiter or a switch may mix them only at other states or times than the first."""
+    assert run.envelope is not None
+    count = _SAMPLES + (run.start.size == _SAMPLES)
+    picked = np.linspace(0, len(run.time) - 1, count).astype(int)
+    shares = np.random.default_rng(0).uniform(0, 1, (count, run.start.size))
+    states = run.split.lift(run.u[picked]) + run.split.unresolved(shares * run.envelope)
+    sized, origin = sized_like(system, run), run.split.origin
+    for time in run.time[picked[:1] if system.is_autonomous else picked]:
+        frozen: Any = sized.at(time)
+        _refuse_mixing(*(frozen, states) if origin is None else (frozen.system, states + origin))
+
+
+def _refuse_mixing(system: FunctionSystem, states: Array) -> None:
     with np.errstate(all="ignore"):
-        together, alone = system.rhs(states), np.array([system.rhs(state) for state in states])
-        is_off = abs(together - alone) > 1e-11 * abs(alone) + 1e3 * system.noise
+        try:
+            alone = np.array([system.rhs(state) for state in states])
+        except InputError:
+            # A function need not have a value beside its run.
+            return
+        is_off = abs(system.rhs(states) - alone) > 1e-11 * abs(alone) + 1e3 * system.noise
     if is_off.any():
         raise InputError(
             f"vectorized: component {is_off.any(axis=0).argmax() + 1} of `rhs` changes when other "

@@ -41,6 +41,8 @@ class Problem:
     weights: Weights | None = None
     """The inner product of the split, in each of the `blocks` of variables that it splits alike."""
     blocks: int = 1
+    has_columns: bool = False
+    """Whether the user's function is said to take many states at once."""
 
     @property
     def is_timed(self) -> bool:

@@ -88,7 +88,7 @@ def build(case: Settings) -> Problem:
         check_columns(given, problem.start, problem.dt)
     if jacobian or jvp:
         check_derivative(system, problem.start, problem.dt, "jacobian" if jacobian else "jvp")
-    return replace(problem, warnings=problem.warnings + warnings)
+    return replace(problem, warnings=problem.warnings + warnings, has_columns=case.vectorized)
 
 
 def _first_call(case: Settings) -> tuple[Observed, UserFunction, Array, list[str]]:

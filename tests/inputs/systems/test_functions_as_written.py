@@ -207,3 +207,20 @@ def test_named_weights_and_references_follow_the_axes_of_the_state():
     run = full_run(case(lambda y: -y, start, m=None, resolved=[2], **named))[2]
     true = np.sqrt(weights[0, 1].item()) * (start.values[0, 1] * np.exp(-run.time))
     assert miss(run.u[:, 0], true - (weights**0.5 * reference)[0, 1].item()) < 1e-7
+
+
+@pytest.mark.parametrize(
+    "rhs",
+    [
+        lambda x: np.array([1 - x[0] + x[1], x[0] - 2 * x[1]]) / max(1, x.max()),
+        lambda x: np.array([1 - x[0] + x[1], x[0] - (2 + np.any(x[0] > 1)) * x[1]]),
+        lambda t, x: np.array([1 - x[0] + x[1], x[0] - 2 * x[1]]) + (t > 3) * (x.mean() - x),
+    ],
+    ids=["limiter", "branch", "later"],
+)
+@pytest.mark.parametrize("reference", [None, "mean"])
+def test_states_that_mix_only_later_in_the_run_are_refused(rhs, reference):
+    settings = case(rhs, [0.1, 0], t_final=6, vectorized=True, reference=reference)
+    built(settings)
+    with pytest.raises(InputError, match="vectorized: component"):
+        full_run(settings)
