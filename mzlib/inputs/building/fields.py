@@ -16,6 +16,8 @@ from mzlib.numerics.arrays import Array
 
 # Up to this |symbol| dt, the equation is stepped as the paper steps Burgers': by RK4 at dt.
 RK4_REACH = 2.5
+# A wave's error of phase adds up from step to step, so it may turn by only so many radians in one.
+RK4_TURN = 0.1
 MEAN_DRIFT = 1e-3
 
 
@@ -81,8 +83,8 @@ def _posed(
         return ReactingPDE(equation, n, left_end), Selection(resolved, n + 1, resolved), modes
     mean, coupling = float(modes[:, 0].real.mean()), equation.coupling(n)[1:]
     symbol = equation.symbol(n)[1:] + 2 * mean * coupling
-    is_stiff = not float(abs(symbol).max()) * dt <= RK4_REACH
-    system = ConservingPDE(symbol, coupling, is_stiff, equation.length, mean, left_end)
+    is_mild = abs(symbol).max() <= RK4_REACH / dt and abs(symbol.imag).max() <= RK4_TURN / dt
+    system = ConservingPDE(symbol, coupling, not is_mild, equation.length, mean, left_end)
     return system, Selection.first(m, n), np.ascontiguousarray(modes[:, 1:])
 
 

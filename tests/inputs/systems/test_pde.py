@@ -192,3 +192,10 @@ def test_a_pod_basis_gives_what_the_equation_gives_as_a_function_on_a_grid(name)
         assert (
             miss(abs(result[term][:, -2:]) * (2 * points) ** 0.5, abs(plain[term][:, -2:])) < 1e-3
         )
+
+
+def test_a_quick_drift_only_turns_the_modes():
+    still = CASE | {"derivatives": {2: 0.05}, "advection": 1, "t_final": 2}
+    run, drifting = (full_run(still | {"derivatives": {1: c, 2: 0.05}})[2] for c in (0, 12))
+    turns = np.exp(12j * np.outer(run.time, 2 * np.pi / 7 * run.split.modes))
+    assert miss(drifting.subgrid, turns * run.subgrid) < 1e-5
