@@ -11,6 +11,7 @@ import numpy as np
 import scipy
 
 from mzlib.closures.closure import Closure
+from mzlib.dynamics.system import System
 from mzlib.dynamics.timed import legs
 from mzlib.numerics.arrays import Array
 
@@ -103,9 +104,16 @@ def _steps(closure: Closure, course: Course, start: Array) -> Iterator[Any]:
         )
         floor = np.repeat(TOLERANCE * 1e-2 * scale, start.itemsize // 8)
     for (first, last), step in zip(pairwise(edges), longest, strict=True):
-        limit = np.inf if system.is_autonomous else step
+        limit = step * _most_gaps(system)
         solver = method(rate, first, reals, last, rtol=TOLERANCE, atol=floor, max_step=limit)
         while solver.status == "running":
             solver.step()
             yield solver
         reals = solver.y
+
+
+def _most_gaps(system: System) -> float:
+    """Between times, in one step. A function may keep its own clock among its variables."""
+    if not system.is_autonomous:
+        return 1
+    return 2 if system.by_differences(1) and not system.quadratic_parts() else np.inf

@@ -6,8 +6,12 @@ from scipy import sparse
 from scipy.linalg import expm
 
 import mzlib
+from mzlib.closures.models.general.none import Galerkin
+from mzlib.closures.stepping import follow
+from mzlib.closures.trial import course_of
 from mzlib.errors import BlowUpError, InputError
 from tests.cases import BRUSSELATOR, full_run, kernels, miss
+from tests.closures.calibrated import reduced
 
 pytestmark = pytest.mark.filterwarnings("ignore::mzlib.errors.MzlibWarning")
 
@@ -284,3 +288,14 @@ def test_a_leading_zero_that_nothing_settles_is_announced(tmp_path, text, key):
     assert read({"file": str(file), key: True}) == (3, False)
     assert read({"file": str(file), key: False}) == (4, False)
     assert read(str(file), rates=np.ones(4)) == (4, False)
+
+
+@pytest.mark.parametrize("begins", [31.01, 37.31, 43.77])
+def test_neither_the_run_nor_a_closure_steps_over_a_pulse_on_a_clock_in_the_state(begins):
+    def rhs(x):
+        return np.array([1, begins < x[0] < begins + 0.25, 0.1 * (x[1] - x[2])])
+
+    settings = case(rhs, [0, 0, 0], m=2, dt=0.1, t_final=50)
+    run = full_run(settings)[2]
+    closed = follow(Galerkin(reduced(settings)), course_of(run))
+    assert [run.u[-1, 1], closed.u[-1, 1]] == pytest.approx([0.25, 0.25], rel=1e-3)
