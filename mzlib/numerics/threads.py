@@ -10,6 +10,9 @@ from threadpoolctl import ThreadpoolController
 
 Built = TypeVar("Built")
 
+# On less of a flow's grid, waking a thread takes longer than its share of a stage.
+POINTS_PER_THREAD = 250_000
+
 
 def per_thread(build: Callable[..., Built], kept: int) -> Callable[..., Built]:
     """`build`, with a cache of its `kept` latest results for each thread."""

@@ -123,7 +123,8 @@ def test_the_jacobian_and_the_subgrid_term_follow_from_the_rhs(dimension):
 @pytest.mark.parametrize(
     ("dimension", "n"), [(2, 1), (2, 5), (2, 16), (2, 33), (2, 150), (3, 1), (3, 6), (3, 19)]
 )
-def test_compiled_advection_is_the_plain_one_on_any_number_of_threads(dimension, n):
+def test_compiled_advection_is_the_plain_one_on_any_number_of_threads(monkeypatch, dimension, n):
+    monkeypatch.setattr("mzlib.dynamics.navier_stokes.packed.POINTS_PER_THREAD", 1000)
     plain = NavierStokes(dimension, n, nu=0, length=5)
     state = random_field(plain, n, n)
     one, three = (

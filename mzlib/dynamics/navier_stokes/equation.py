@@ -118,10 +118,10 @@ class NavierStokes(Semilinear):
     def field(self, state: Array) -> tuple[Array, Array]:
         """The velocity along x, on the x axis."""
         shells, points = self.shells, 2 * self.n + 2
-        lines = [
-            _sampled(shells.vectors(row)[0], shells.wavevectors[:, :1], points)
-            for row in state.reshape(-1, shells.size)
-        ]
+        # Only the first coordinate of a wave has a part along x.
+        firsts = state.reshape(-1, shells.size)[:, :: self.dimension - 1]
+        along_x = firsts * (shells.directions[:, 0, 0] / np.sqrt(2))
+        lines = [_sampled(row, shells.wavevectors[:, :1], points) for row in along_x]
         x = np.arange(points) * self.length / points
         return x, np.reshape(lines, (*state.shape[:-1], points))
 

@@ -12,9 +12,7 @@ from mzlib.numerics.arrays import Array
 from mzlib.numerics.simd.ball import Ball, grid_points, places_in, plan_ball
 from mzlib.numerics.simd.fourier import Transform, plan_transform
 from mzlib.numerics.simd.lanes import lane_count, to_packs, zero_packs
-
-# On a smaller grid, waking a thread takes longer than its share of a stage.
-_POINTS_PER_THREAD = 100_000
+from mzlib.numerics.threads import POINTS_PER_THREAD
 
 
 class _Layout(NamedTuple):
@@ -34,7 +32,7 @@ class Advection:
         self.real, self.points = real, grid_points(max(points, 2 * top + 1))
         self.ball, self._geometry, self.slots = _layout(dimension, top, self.points, real)
         ball, stresses, in_space = self.ball, self._geometry.stresses, dimension == 3
-        threads = max(1, min(threads, ball.blocks, self.points**dimension // _POINTS_PER_THREAD))
+        threads = max(1, min(threads, ball.blocks, self.points**dimension // POINTS_PER_THREAD))
         blocks = zero_packs(ball.blocks * stresses * ball.width, real)
         # Pages that are never written take no memory, so a run does not pay for this.
         frozen = zero_packs(ball.blocks * ball.points * (3 * ball.points // 2) ** in_space, real)

@@ -6,6 +6,7 @@ from mzlib.inputs.settings.choices import module_name
 from mzlib.inputs.settings.flow import FlowSize
 from mzlib.inputs.settings.study import Study
 from mzlib.kernels import method_named
+from mzlib.numerics.threads import POINTS_PER_THREAD
 from mzlib.outputs.files.layout import RESULTS
 from mzlib.study.planning import cost
 from mzlib.study.planning.fingerprint import code_digest, user_files
@@ -14,8 +15,8 @@ from mzlib.study.witness import portable
 
 # Settings that a later stage uses first.
 _AFTER_FULL_ORDER = {"kernel", "quadrature", "closures"}
-# A thread repays itself from this many points of a flow's grid, and this much work.
-_POINTS_PER_THREAD, _SECONDS_PER_THREAD = 100_000, 30
+# A thread repays itself from this much work.
+_SECONDS_PER_THREAD = 30
 _MOST_THREADS = 16
 
 
@@ -45,4 +46,4 @@ def threads(study: Study, name: str) -> int:
     if not isinstance(size, FlowSize):
         return 1
     by_time = int(full_order(study, name).cost.seconds / _SECONDS_PER_THREAD)
-    return max(1, min(size.run_points // _POINTS_PER_THREAD, by_time, _MOST_THREADS))
+    return max(1, min(size.run_points // POINTS_PER_THREAD, by_time, _MOST_THREADS))
