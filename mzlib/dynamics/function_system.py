@@ -23,8 +23,6 @@ _LARGEST_DENSE = 1000
 _ABOVE_ROUNDING = 1e8
 # A run's error is relative down to this share of a variable's scale.
 _BELOW_SCALE = 1e-3
-# Gaps between times in one step. Its stages then lie under two gaps apart, and meet a pulse.
-LONGEST_STEP = 7
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,7 +99,6 @@ class FunctionSystem(System):
             times,
             tolerance,
             negligible,
-            longest_step=LONGEST_STEP * np.diff(times).max(),
         )
 
     def sized_for(

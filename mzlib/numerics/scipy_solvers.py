@@ -12,6 +12,8 @@ from mzlib.numerics.halving import LostError
 
 MOST_STEPS_BETWEEN_TIMES = 20_000
 _STEPS_BETWEEN_CHECKS = 40
+# Between times, in one step. Its stages then lie under two gaps apart, and meet a pulse.
+_MOST_GAPS = 7
 # DOP853 is stable up to about 6, and stays far below that when accuracy sets its step.
 _STIFF_STEP = 3
 # Of the tolerance. SciPy asks far more of Newton's method, which then stalls on rounding.
@@ -26,7 +28,7 @@ def scipy_orbit(
     tolerance: float,
     negligible: Array,
     implicit_floor: Array | float = 0.0,
-    longest_step: float = np.inf,
+    longest_step: float | None = None,
 ) -> Iterator[Array]:
     """The states at `times`, one by one. `negligible` is the absolute tolerance of each variable.
 
@@ -53,9 +55,10 @@ def scipy_orbit(
     parts = 2 if np.iscomplexobj(start) else 1
     floor = np.repeat(negligible, parts)
     options = {"t_bound": elapsed[-1], "rtol": max(tolerance, 1e-13), "atol": floor}
-    if longest_step < np.inf:
+    if longest_step:
         # SciPy's own first step may look past the last time, where an input has ended.
-        options |= {"max_step": longest_step, "first_step": 1e-3 * elapsed[1]}
+        options["first_step"] = 1e-3 * elapsed[1]
+    longest_step = options["max_step"] = longest_step or _MOST_GAPS * np.diff(times).max(initial=0)
     yield start
     if not np.isfinite(rhs(times[0], start)).all():
         raise LostError(0, 0.0)
