@@ -2,7 +2,6 @@
 
 import numbers
 import threading
-from contextlib import suppress
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,7 +11,7 @@ from mzlib.closures import stepping
 from mzlib.closures.closure import Closure
 from mzlib.closures.stepping import Course, Trajectory
 from mzlib.errors import InputError
-from mzlib.numerics.arrays import Array
+from mzlib.numerics.arrays import Array, as_numbers
 
 if TYPE_CHECKING:
     from mzlib.closures.fast.rates import Model
@@ -115,7 +114,6 @@ class ClosedModel:
 
 
 def _numbers(given: ArrayLike | None, argument: str) -> Array:
-    with suppress(ValueError):
-        if (values := np.asarray(given)).dtype.kind in "biufc":
-            return values
+    if (values := as_numbers(given, "biufc")) is not None:
+        return values
     raise InputError(f"`{argument}`: must be numbers, with no gap and in rows of one length.")

@@ -12,6 +12,14 @@ Array = NDArray[Any]
 CACHE_LINE = 64
 
 
+def as_numbers(result: Any, kinds: str = "iufc") -> Array | None:
+    try:
+        values = np.asarray(result)
+    except ValueError:
+        return None
+    return values if values.dtype.kind in kinds else None
+
+
 def real_view(values: Array) -> Array:
     """Complex values as real and imaginary parts in turn, along the last axis."""
     return np.ascontiguousarray(values).view(float)

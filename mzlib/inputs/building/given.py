@@ -61,14 +61,18 @@ def given_headings(value: Any, folder: Path) -> tuple[str, ...]:
     return contents.table(source[0].name)[0].headings if contents.sheets else ()
 
 
-def leading_zero_doubts(value: Any, setting: str, folder: Path, size: int) -> list[str]:
-    """For a vector of this size that the system would also take without its first value, a 0."""
+def leading_zero_doubts(
+    value: Any, setting: str, folder: Path, vector: Array, fits: Fits
+) -> list[str]:
+    """For a vector, as read, that the system would also take without its first value, a 0."""
+    if vector[0] != 0 or (size := vector.size) < 3:
+        return []
     source = _in_a_file(value, folder)
     if not source or source[1] != Part() or not (contents := read_contents(source[0].path)).sheets:
         return []
     table = contents.table(source[0].name)[0]
     is_whole_table = table.cells.shape in ((1, size), (size, 1))
-    if table.headings or table.top[:1] != ("0",) or not is_whole_table:
+    if table.headings or table.top[:1] != ("0",) or not is_whole_table or not fits(vector[1:]):
         return []
     key, what = ("index", "an index") if len(table.cells) == 1 else ("headings", "a heading")
     name = value if isinstance(value, str) else value["file"]

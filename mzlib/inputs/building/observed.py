@@ -21,6 +21,11 @@ class Observed:
     shape: tuple[int, ...] = ()
     """Of a state as the user holds it, if that is known."""
 
+    @property
+    def spacing(self) -> float:
+        """The mean time between states."""
+        return float(self.time[-1] - self.time[0]) / (len(self.time) - 1)
+
 
 def observed_run(
     system: System,

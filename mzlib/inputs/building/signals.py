@@ -10,7 +10,7 @@ import numpy as np
 
 from mzlib.errors import InputError
 from mzlib.inputs.building.given import given_headings, given_matrix
-from mzlib.inputs.building.user_function import as_numbers, function_and_file, not_past
+from mzlib.inputs.building.user_function import function_and_file, not_past
 from mzlib.inputs.readers.formula import evaluate_in_time
 from mzlib.inputs.readers.functions import user_failure
 from mzlib.inputs.readers.notes import in_words
@@ -18,7 +18,7 @@ from mzlib.inputs.readers.reference import Reference
 from mzlib.inputs.readers.tables.headings import TIME_NAMES, plain_name
 from mzlib.inputs.readers.variable import for_setting
 from mzlib.inputs.settings.models import InputSettings, formulas_in, names_a_function
-from mzlib.numerics.arrays import Array
+from mzlib.numerics.arrays import Array, as_numbers
 from mzlib.numerics.propagation.pieces import Signal
 
 _SETTING = "input.signal"

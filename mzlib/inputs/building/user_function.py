@@ -14,7 +14,7 @@ from mzlib.inputs.building.signature import may_read, time_place, unpassed_time
 from mzlib.inputs.readers.functions import load_function, user_failure
 from mzlib.inputs.readers.notes import in_words
 from mzlib.inputs.readers.reference import Reference
-from mzlib.numerics.arrays import Array
+from mzlib.numerics.arrays import Array, as_numbers
 
 _COLUMNS = "With `vectorized`, states come as columns. Remove it if `rhs` takes only one."
 
@@ -174,14 +174,6 @@ def function_and_file(
             return load_function(source, setting), source.path.absolute()
     code = getattr(getattr(source, "func", source), "__code__", None)
     return source, Path(code.co_filename) if code else None
-
-
-def as_numbers(result: Any, kinds: str = "iufc") -> Array | None:
-    try:
-        values = np.asarray(result)
-    except ValueError:
-        return None
-    return values if values.dtype.kind in kinds else None
 
 
 def _as_argument(value: Any) -> Any:

@@ -62,16 +62,15 @@ class Problem:
         """With a run of our solver's in place of any snapshots, as long and with as many times."""
         if not self.observed:
             return self
-        return replace(self, observed=None, dt=float(np.ptp(self.observed.time)) / self.steps)
+        return replace(self, observed=None, dt=self.observed.spacing)
 
     @classmethod
     def of_snapshots(
         cls, system: System, split: Split, observed: Observed, dt: float | None, warnings: list[str]
     ) -> "Problem":
-        steps = len(observed.time) - 1
-        spacing = float(observed.time[-1] - observed.time[0]) / steps
+        dt, steps = dt or observed.spacing, len(observed.time) - 1
         start, begins = observed.states[0], float(observed.time[0])
-        return cls(system, split, start, dt or spacing, steps, observed, warnings, begins=begins)
+        return cls(system, split, start, dt, steps, observed, warnings, begins=begins)
 
 
 _measured: dict[tuple[str, str], tuple[Size, dict[str, str]]] = {}

@@ -127,13 +127,8 @@ def _first_call(case: Settings) -> tuple[Observed, UserFunction, Array, list[str
     start = known.states[0]
     for rhs in takers(known.shape):
         if (velocity := tried(rhs, start, known.time[0])) is not None:
-            doubts = leading_zero_doubts(case.initial, "initial", case.folder, start.size)
-            return (
-                known,
-                rhs,
-                velocity,
-                doubts if doubts and start.size > 2 and fits(start[1:]) else [],
-            )
+            doubts = leading_zero_doubts(case.initial, "initial", case.folder, start, fits)
+            return known, rhs, velocity, doubts
     raise failures[0]
 
 
