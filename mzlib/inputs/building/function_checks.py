@@ -32,7 +32,8 @@ def check_velocity(velocity: Array) -> None:
 def check_columns(system: FunctionSystem, start: Array, dt: float) -> None:
     """A sum or a roll without an axis mixes the states of a batch, and raises no error."""
     system = system.sized_by(abs(start), start[np.newaxis], dt)
-    _refuse_mixing(system, _near(start, system.scales(start), _PROBES + (start.size == _PROBES)))
+    states = _near(start, system.scales(start), _PROBES + (start.size == _PROBES))
+    _refuse_mixing(system, states, _one_by_one(system, states))
 
 
 def check_columns_along(system: System, run: Run) -> None:
@@ -42,19 +43,27 @@ def check_columns_along(system: System, run: Run) -> None:
     picked = np.linspace(0, len(run.time) - 1, count).astype(int)
     shares = np.random.default_rng(0).uniform(0, 1, (count, run.start.size))
     states = run.split.lift(run.u[picked]) + run.split.unresolved(shares * run.envelope)
-    sized, origin = sized_like(system, run), run.split.origin
+    sized: Any = sized_like(system, run)
+    if run.split.origin is not None:
+        # Only the user's own system knows its rounding.
+        sized, states = sized.system, states + run.split.origin
     for time in run.time[picked[:1] if system.is_autonomous else picked]:
-        frozen: Any = sized.at(time)
-        _refuse_mixing(*(frozen, states) if origin is None else (frozen.system, states + origin))
-
-
-def _refuse_mixing(system: FunctionSystem, states: Array) -> None:
-    with np.errstate(all="ignore"):
+        frozen = sized.at(time)
         try:
-            alone = np.array([system.rhs(state) for state in states])
+            alone = _one_by_one(frozen, states)
         except InputError:
             # A function need not have a value beside its run.
-            return
+            continue
+        _refuse_mixing(frozen, states, alone)
+
+
+def _one_by_one(system: FunctionSystem, states: Array) -> Array:
+    with np.errstate(all="ignore"):
+        return np.array([system.rhs(state) for state in states])
+
+
+def _refuse_mixing(system: FunctionSystem, states: Array, alone: Array) -> None:
+    with np.errstate(all="ignore"):
         is_off = abs(system.rhs(states) - alone) > 1e-11 * abs(alone) + 1e3 * system.noise
     if is_off.any():
         raise InputError(

@@ -224,3 +224,13 @@ def test_states_that_mix_only_later_in_the_run_are_refused(rhs, reference):
     built(settings)
     with pytest.raises(InputError, match="vectorized: component"):
         full_run(settings)
+
+
+def test_a_vectorized_function_that_fails_near_its_start_does_not_pass_unchecked():
+    def rhs(x):
+        if (x > 1.01).any():
+            raise ValueError("out of range")
+        return x.mean() - 2 * x
+
+    with pytest.raises(InputError, match="out of range"):
+        built(case(rhs, [1, 0.5], vectorized=True))
